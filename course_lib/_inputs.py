@@ -1,0 +1,96 @@
+"""Turn what a user passes into what the formulas expect, or say what is wrong with it."""
+
+import math
+import numbers
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[Any]
+Shape = tuple[int, ...]
+
+
+class NotFiniteError(ValueError):
+    """An array holds NaN or infinity. In the middle of a run, this means divergence."""
+
+
+def real_array(value: ArrayLike, name: str, shape: Shape | None = None) -> Array:
+    """`value` as floats, without a copy if possible. float32 is kept; the rest becomes float64."""
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind == "O" and all(isinstance(v, numbers.Real) for v in array.flat):
+            array = array.astype(float)
+    except ValueError:
+        raise ValueError(f"{name} must be an array, but its rows differ in length") from None
+    if array.dtype.kind not in "fiub":
+        found = "complex numbers" if array.dtype.kind == "c" else f"{value!r:.60}"
+        raise TypeError(f"{name} must hold real numbers, got {found}")
+    if shape is not None and array.shape != shape:
+        raise ValueError(f"{name} has shape {array.shape}, but shape {shape} is needed")
+    if array.size == 0:
+        raise ValueError(f"{name} is empty")
+    return array if array.dtype.char in "fd" else array.astype(float)
+
+
+def finite_array(value: ArrayLike, name: str, shape: Shape | None = None) -> Array:
+    """Like `real_array`, and every entry must be finite."""
+    array = real_array(value, name, shape)
+    # One dot product is the quickest way to see that all is well.
+    if not math.isfinite(np.vdot(array, array)) and not np.isfinite(array).all():
+        raise NotFiniteError(f"{name} contains {'NaN' if np.isnan(array).any() else 'infinity'}")
+    return array
+
+
+def frozen(array: Array) -> Array:
+    """A read-only copy, so that constants computed from it cannot go out of date."""
+    array = array.copy()
+    array.flags.writeable = False
+    return array
+
+
+def shown(array: Array, name: str) -> str:
+    """For a repr: the entries of a small array, or the name of a large one."""
+    return str(array.tolist()) if array.size <= 9 else name
+
+
+def number(value: Any, name: str) -> float:
+    """`value` as a finite float."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, float | numbers.Real):
+        raise TypeError(f"{name} must be a number, got {value!r:.60}")
+    if not math.isfinite(value):
+        raise ValueError(f"{name} must be finite, got {'NaN' if math.isnan(value) else value}")
+    return float(value)
+
+
+def positive(value: Any, name: str) -> float:
+    result = number(value, name)
+    if result <= 0:
+        raise ValueError(f"{name} must be positive, got {result:g}")
+    return result
+
+
+def nonnegative(value: Any, name: str) -> float:
+    result = number(value, name)
+    if result < 0:
+        raise ValueError(f"{name} must not be negative, got {result:g}")
+    return result
+
+
+def whole(value: Any, name: str, least: int = 0) -> int:
+    """`value` as an int; 1e4 is welcome, 2.5 is not."""
+    result = number(value, name)
+    if result != int(result) or result < least:
+        raise ValueError(f"{name} must be a whole number, at least {least}, got {result:g}")
+    return int(result)
+
+
+def norm(x: Array) -> float:
+    """The Euclidean norm of all the entries of x, whatever its shape."""
+    squared = float(np.vdot(x, x))
+    if 1e-30 < squared < math.inf:
+        return math.sqrt(squared)
+    largest = float(np.max(np.abs(x)))  # the squares may have overflowed or underflowed
+    return largest * float(np.linalg.norm(x / largest)) if 0 < largest < math.inf else largest

@@ -1,0 +1,145 @@
+"""The `course` command."""
+
+import argparse
+import io
+import math
+import os
+import sys
+import textwrap
+from pathlib import Path
+
+from course_lib.grading.layout import CourseError, find_course
+from course_lib.grading.release import holds_work, release
+from course_lib.grading.sheet import fresh_seed, score_table
+
+FIRST_NOTEBOOK = "notebooks/00_start_here.ipynb"
+
+
+def lab(args: argparse.Namespace) -> int:
+    from jupyterlab.labapp import LabApp
+
+    course = args.dir.resolve() if args.dir else find_course()
+    if not (course / FIRST_NOTEBOOK).is_file():
+        raise CourseError(f"{course} is not a copy of the course: it has no {FIRST_NOTEBOOK}.")
+    options = [
+        "--ServerApp.ip=127.0.0.1",
+        f"--ServerApp.root_dir={course}",
+        f"--LabApp.default_url=/lab/tree/{FIRST_NOTEBOOK}",
+        # Nothing may wait for the network: no news, no update check, no extension catalogue.
+        "--LabApp.news_url=None",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+        "--LabApp.extension_manager=readonly",
+    ]
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        options.append("--allow-root")
+    if args.port:
+        options.append(f"--ServerApp.port={args.port}")
+    if args.no_browser:
+        options.append("--no-browser")
+    # So that `course` and `python` in Jupyter's terminals are those of this environment.
+    os.environ["PATH"] = str(Path(sys.executable).parent) + os.pathsep + os.environ.get("PATH", "")
+    LabApp.launch_instance(argv=options)
+    return 0
+
+
+def check(args: argparse.Namespace) -> int:
+    from course_lib.grading.scoring import score_notebook
+
+    course = find_course(*args.notebooks)
+    paths = [_sheet_path(course, path) for path in args.notebooks]
+    paths = paths or list(filter(holds_work, sorted((course / "exercises").glob("*.ipynb"))))
+    if not paths:
+        print("No sheet in exercises/ holds an answer yet. Have you saved your notebook?")
+        return 1
+    seed, exit_code = fresh_seed() if args.seed is None else args.seed, 0
+    for path in paths:
+        try:
+            score = score_notebook(path, course, seed, args.timeout)
+        except CourseError as error:
+            print(f"course: {error}", file=sys.stderr)
+            exit_code = 2
+            continue
+        print(f"\n{path.name}")
+        for number, problem in score.problems.items():
+            print(f"Cell {number} {problem}")
+        for exercise, mark in score.marks:
+            if mark.status not in ("passed", "unanswered"):
+                print(f"{exercise.title}:\n{textwrap.indent(mark.advice, '    ')}\n")
+        print(score_table([(e.title, e.points, mark.status) for e, mark in score.marks], seed))
+        exit_code = max(exit_code, any(mark.status != "passed" for _, mark in score.marks))
+    return int(exit_code)
+
+
+def _sheet_path(course: Path, given: Path) -> Path:
+    """The file itself; or, for a name or number such as 07, the sheet in exercises/."""
+    sheets = (course / "exercises").glob("*.ipynb")
+    matches = [sheet for sheet in sheets if sheet.name.startswith(str(given))]
+    return matches[0] if len(matches) == 1 and not given.exists() else given
+
+
+def release_sheets(args: argparse.Namespace) -> int:
+    kept = False
+    for sheet, outcome in release(find_course()):
+        note = ": it holds someone's work. Move it away to get a blank one." * (outcome == "kept")
+        print(f"{outcome:9} exercises/{sheet.name}{note}")
+        kept |= outcome == "kept"
+    return int(kept)
+
+
+def seconds(text: str) -> float:
+    if not 0 < float(text) < math.inf:
+        raise argparse.ArgumentTypeError("must be a positive number of seconds")
+    return float(text)
+
+
+def seed_number(text: str) -> int:
+    if int(text) < 0:
+        raise argparse.ArgumentTypeError("must not be negative")
+    return int(text)
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(prog="course", description="Non-smooth convex optimization.")
+    commands = top.add_subparsers(required=True, metavar="COMMAND")
+
+    command = commands.add_parser("lab", help="open the course in JupyterLab")
+    command.add_argument("dir", nargs="?", type=Path, metavar="DIR", help="the course folder")
+    command.add_argument("--port", type=int, help="default: 8888, or the next free one")
+    command.add_argument("--no-browser", action="store_true", help="only print the address")
+    command.set_defaults(action=lab)
+
+    command = commands.add_parser("check", help="score your own sheets")
+    command.add_argument(
+        "notebooks",
+        nargs="*",
+        type=Path,
+        metavar="NOTEBOOK",
+        help="a file, or a chapter's number; default: every sheet that you have started",
+    )
+    command.add_argument("--seed", type=seed_number, help="repeat the inputs of an earlier check")
+    command.add_argument(
+        "--timeout", type=seconds, default=60, metavar="SECONDS", help="per cell; default: 60"
+    )
+    command.set_defaults(action=check)
+
+    command = commands.add_parser("release", help="make exercises/ from solutions/")
+    command.set_defaults(action=release_sheets)
+    return top
+
+
+def main(argv: list[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a console that has no ✓ must not crash
+    args = parser().parse_args(argv)
+    try:
+        return args.action(args)
+    except CourseError as error:
+        print(f"course: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

@@ -1,0 +1,180 @@
+"""Functions of degree at most two."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from course_lib._inputs import Array, finite_array, frozen, number, shown
+from course_lib.functions.base import Function, rounding
+from course_lib.operators import as_operator
+
+
+def grouped(x: str) -> str:
+    """A LaTeX argument in brackets, if it needs them."""
+    return f"({x})" if " " in x else x
+
+
+class Zero(Function):
+    """The function 0."""
+
+    smoothness = 0.0
+
+    def _value(self, x: Array) -> float:
+        return 0.0
+
+    def _grad(self, x: Array) -> Array:
+        return np.zeros_like(x)
+
+    def _hessian(self, x: Array) -> Array:
+        return np.zeros((x.size, x.size))
+
+    def _prox(self, x: Array, step: float) -> Array:
+        return x.copy()
+
+    def _latex(self, x: str) -> str:
+        return "0"
+
+
+class SquaredNorm(Function):
+    """½‖x‖²."""
+
+    smoothness = 1.0
+    strong_convexity = 1.0
+
+    def _value(self, x: Array) -> float:
+        return np.vdot(x, x) / 2
+
+    def _grad(self, x: Array) -> Array:
+        return x.copy()
+
+    def _hessian(self, x: Array) -> Array:
+        return np.eye(x.size)
+
+    def _prox(self, x: Array, step: float) -> Array:
+        return x / (1 + step)
+
+    def _latex(self, x: str) -> str:
+        return rf"\tfrac12\|{x}\|^2"
+
+
+class Quadratic(Function):
+    """½⟨x, Qx⟩ + ⟨c, x⟩ + constant, for a symmetric positive semidefinite matrix Q."""
+
+    def __init__(self, Q: ArrayLike, c: ArrayLike | None = None, constant: float = 0.0) -> None:
+        self.Q = Q = frozen(finite_array(Q, "Q"))
+        if Q.ndim != 2 or Q.shape[0] != Q.shape[1]:
+            raise ValueError(f"Q must be a square matrix, but it has shape {Q.shape}")
+        noise = rounding(Q) * np.abs(Q).max()
+        if np.abs(Q - Q.T).max() > noise:
+            raise ValueError("Q must be symmetric; (Q + Q.T) / 2 gives the same function")
+        values, self._vectors = np.linalg.eigh(Q)
+        if values[0] < -noise * len(Q):
+            raise ValueError(f"Q has the eigenvalue {values[0]:.3g}, so the function is not convex")
+        self._values = without_noise(values)
+        self.shape = (len(Q),)
+        self.c = frozen(np.zeros_like(Q[0]) if c is None else finite_array(c, "c", self.shape))
+        self.constant = number(constant, "constant")
+
+    @property
+    def smoothness(self) -> float:
+        return float(self._values[-1])
+
+    @property
+    def strong_convexity(self) -> float:
+        return float(self._values[0])
+
+    def _value(self, x: Array) -> float:
+        return x @ self.Q @ x / 2 + self.c @ x + self.constant
+
+    def _grad(self, x: Array) -> Array:
+        return self.Q @ x + self.c
+
+    def _hessian(self, x: Array) -> Array:
+        return self.Q.copy()
+
+    def _prox(self, x: Array, step: float) -> Array:
+        """(I + step·Q)⁻¹(x − step·c), in the eigenvectors of Q: one factorisation for all steps."""
+        V = self._vectors
+        return V @ (V.T @ (x - step * self.c) / (1 + step * self._values))
+
+    def _latex(self, x: str) -> str:
+        linear = rf" + \langle c, {x} \rangle" if self.c.any() else ""
+        constant = f" {self.constant:+g}" if self.constant else ""
+        return rf"\tfrac12\langle {x}, Q{grouped(x)} \rangle{linear}{constant}"
+
+    def __repr__(self) -> str:
+        constant = f", {self.constant:g}" if self.constant else ""
+        return f"Quadratic({shown(self.Q, 'Q')}, {shown(self.c, 'c')}{constant})"
+
+
+def without_noise(spectrum: Array) -> Array:
+    """Eigenvalues or singular values, with those that are only rounding errors set to 0."""
+    noise = 4 * len(spectrum) * np.finfo(spectrum.dtype).eps * spectrum.max()
+    return np.where(spectrum > noise, spectrum, 0)
+
+
+class LeastSquares(Function):
+    """½‖Ax − b‖². A may be an array, a sparse matrix, a `LinearOperator` or an `Operator`."""
+
+    # The prox and μ come from a dense SVD of A, up to this many entries.
+    _SVD_LIMIT = 4_000_000
+
+    def __init__(self, A: Any, b: ArrayLike) -> None:
+        self.A = as_operator(A)
+        self.b = frozen(finite_array(b, "b", self.A.out_shape))
+        self.shape = self.A.in_shape
+        self._unknowns = int(np.prod(self.shape))
+        self._small = self._unknowns * self.b.size <= self._SVD_LIMIT
+
+    @property
+    def smoothness(self) -> float:
+        return self.A.norm**2
+
+    @property
+    def strong_convexity(self) -> float:
+        if self._unknowns > self.b.size or not self._small:
+            return 0.0
+        return float(self._svd[1][-1] ** 2)
+
+    @cached_property
+    def _svd(self) -> tuple[Array, Array, Array]:
+        U, s, Vt = np.linalg.svd(self.A.to_array(), full_matrices=False)
+        return U, without_noise(s), Vt
+
+    def _value(self, x: Array) -> float:
+        residual = self.A @ x - self.b
+        return np.vdot(residual, residual) / 2
+
+    def _grad(self, x: Array) -> Array:
+        return self.A.T @ (self.A @ x - self.b)
+
+    def _hessian(self, x: Array) -> Array:
+        return self.A.gram()
+
+    def _prox(self, x: Array, step: float) -> Array:
+        """(I + step·AᵀA)⁻¹(x + step·Aᵀb)."""
+        if not self._small:
+            return self._prox_by_conjugate_gradients(x, step)
+        U, s, Vt = self._svd
+        residual = U.T @ (self.A @ x - self.b).ravel()
+        move = Vt.T @ (step * s / (1 + step * s**2) * residual)
+        return x - move.reshape(x.shape).astype(x.dtype)
+
+    def _prox_by_conjugate_gradients(self, x: Array, step: float) -> Array:
+        """The same system, solved to a relative residual of 1e-12."""
+        from scipy.sparse.linalg import LinearOperator, cg
+
+        system = LinearOperator((x.size,) * 2, lambda v: v + step * self.A._normal(v), dtype=float)
+        move, failed = cg(system, step * self._grad(x.astype(float)).ravel(), rtol=1e-12)
+        if failed:
+            raise ArithmeticError("I + step·AᵀA is too ill-conditioned: take a smaller step")
+        return x - move.reshape(x.shape).astype(x.dtype)
+
+    def _latex(self, x: str) -> str:
+        return rf"\tfrac12\|A{grouped(x)} - b\|^2"
+
+    def __repr__(self) -> str:
+        A = self.A.to_array().tolist() if self._unknowns * self.b.size <= 9 else "A"
+        return f"LeastSquares({A}, {shown(self.b, 'b')})"

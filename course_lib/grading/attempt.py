@@ -1,0 +1,96 @@
+"""Call an answer once, and note everything that it does."""
+
+import contextlib
+import inspect
+import io
+import itertools
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from types import CodeType, FrameType
+from typing import Any
+
+import numpy as np
+
+from course_lib._watchdog import TookTooLong, watchdog
+from course_lib.grading.exercise import Answer, Case, Exercise
+
+
+class NotAGenerator(TypeError):
+    pass
+
+
+@dataclass
+class Attempt:
+    result: Any = None
+    error: BaseException | None = None
+    printed: str = ""
+    changed: str = ""  # the name of an input that it overwrote
+    called: str = ""  # the name of a forbidden routine that it called
+
+
+class _Forbidden:
+    """Recognises calls by the code that runs, so that no alias or wrapper hides them."""
+
+    def __init__(self, routines: Iterable[Any]) -> None:
+        self.codes: set[CodeType] = set()
+        self.paths: tuple[str, ...] = ()
+        self.called = ""
+        for routine in routines:
+            if inspect.ismodule(routine):
+                path = Path(inspect.getfile(routine))
+                self.paths += (str(path.parent if path.stem == "__init__" else path),)
+                continue
+            for member in vars(routine).values() if inspect.isclass(routine) else [routine]:
+                function = getattr(member, "fget", None) or getattr(member, "func", member)
+                if code := getattr(inspect.unwrap(function), "__code__", None):
+                    self.codes.add(code)
+
+    def notice(self, frame: FrameType) -> None:
+        code = frame.f_code
+        if not self.called and (code in self.codes or code.co_filename.startswith(self.paths)):
+            owner = frame.f_locals.get("self")
+            self.called = code.co_name if owner is None else type(owner).__name__
+
+
+class _FirstLines(io.StringIO):
+    def write(self, text: str) -> int:
+        super().write(text[: max(0, 400 - self.tell())])
+        return len(text)
+
+
+def attempt(exercise: Exercise, answer: Answer, case: Case, trusted: bool = False) -> Attempt:
+    """Run `answer` on its own copy of the inputs. Trusted code is the exercise's own."""
+    own = {name: v.copy() if isinstance(v, np.ndarray) else v for name, v in case.items()}
+    forbidden, printed, outcome = _Forbidden(()), _FirstLines(), Attempt()
+    if not trusted:
+        known = [exercise.reference] if exercise.reference else []
+        forbidden = _Forbidden([*exercise.forbidden, *known])
+    guard = contextlib.nullcontext() if trusted else watchdog(exercise.lines, 20, forbidden.notice)
+    try:
+        with np.errstate(all="ignore"), contextlib.redirect_stdout(printed), guard:
+            result = answer(*own.values())
+            outcome.result = _first(result, exercise.iterates) if exercise.iterates else result
+    except (Exception, SystemExit, TookTooLong) as error:
+        outcome.error = error
+    outcome.printed, outcome.called = printed.getvalue(), forbidden.called
+    for name, value in case.items():
+        if isinstance(value, np.ndarray) and not np.array_equal(own[name], value, equal_nan=True):
+            outcome.changed = name
+    return outcome
+
+
+def _first(iterates: Any, n: int) -> list[Any]:
+    """Copies of the first n iterates. A generator that ends early stays at its last one."""
+    if not isinstance(iterates, Iterable) or (
+        isinstance(iterates, np.ndarray) and iterates.ndim < 2
+    ):
+        raise NotAGenerator
+    first = [_snapshot(x) for x in itertools.islice(iterates, n)]
+    return first + first[-1:] * (n - len(first))
+
+
+def _snapshot(x: Any) -> Any:
+    if isinstance(x, tuple | list) and any(np.ndim(part) for part in x):
+        return tuple(map(_snapshot, x))
+    return np.array(x) if hasattr(x, "__array__") or isinstance(x, list) else x

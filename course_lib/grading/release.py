@@ -1,0 +1,85 @@
+"""Make the student's copy of each sheet: solutions/ → exercises/."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+import nbformat
+
+from course_lib.grading.layout import CourseError, load_exercises
+from course_lib.grading.notebook import Notebook, read_notebook, stamp_of
+
+BEGIN, END = "### BEGIN SOLUTION", "### END SOLUTION"
+FORMAT = 1
+
+
+def without_solutions(source: str) -> str:
+    lines, inside = [], False
+    for line in source.split("\n"):
+        marker = " ".join(line.upper().replace("#", " ").split()) if "#" in line else ""
+        if marker == BEGIN[4:] and not inside:
+            indent = line[: len(line) - len(line.lstrip())]
+            lines += [f"{indent}# YOUR CODE HERE", f"{indent}raise NotImplementedError"]
+            inside = True
+        elif marker == END[4:] and inside:
+            inside = False
+        elif marker in (BEGIN[4:], END[4:]):
+            raise CourseError(f"'{line.strip()}' is out of place")
+        elif not inside:
+            lines.append(line)
+    if inside:
+        raise CourseError(f"'{BEGIN}' has no '{END}'")
+    return "\n".join(lines)
+
+
+def _fingerprint(notebook: Notebook) -> str:
+    """Changes when a cell is edited, but not when the notebook is only run and saved."""
+    sources = [cell["source"] for cell in notebook["cells"] if cell["source"].strip()]
+    return hashlib.sha256(json.dumps(sources).encode()).hexdigest()[:16]
+
+
+def student_copy(solution: Path) -> str:
+    """The text of the sheet without answers, outputs or widget state."""
+    notebook = read_notebook(solution)
+    for number, cell in enumerate(notebook["cells"], 1):
+        if cell.get("cell_type") == "code":
+            try:
+                cell.update(source=without_solutions(cell["source"]), outputs=[])
+            except CourseError as error:
+                raise CourseError(f"{solution.name}, cell {number}: {error}.") from None
+            cell["execution_count"] = None
+            cell.setdefault("metadata", {}).pop("execution", None)
+    metadata = notebook.setdefault("metadata", {})
+    metadata.pop("widgets", None)
+    metadata["course"] = {"format": FORMAT, "sheet": solution.stem, "blank": _fingerprint(notebook)}
+    return nbformat.writes(nbformat.from_dict(notebook)) + "\n"
+
+
+def holds_work(sheet: Path) -> bool:
+    """Whether the file is anything but a sheet as it was released."""
+    try:
+        notebook = read_notebook(sheet)
+    except CourseError:
+        return sheet.exists()
+    return stamp_of(notebook).get("blank") != _fingerprint(notebook)
+
+
+def release(course: Path) -> Iterator[tuple[Path, str]]:
+    """Write each sheet, and yield it with "written", "unchanged", or "kept" if it holds work."""
+    solutions = sorted((course / "solutions").glob("*.ipynb"))
+    if not solutions:
+        raise CourseError(f"There are no sheets in {course / 'solutions'}.")
+    for solution in solutions:  # find every fault before writing anything
+        load_exercises(course, solution.stem)
+    for solution, text in [(path, student_copy(path)) for path in solutions]:
+        sheet = course / "exercises" / solution.name
+        if holds_work(sheet):
+            yield sheet, "kept"
+        elif sheet.exists() and sheet.read_bytes() == text.encode():
+            yield sheet, "unchanged"
+        else:
+            draft = sheet.with_suffix(".draft")
+            draft.write_bytes(text.encode())
+            draft.replace(sheet)
+            yield sheet, "written"

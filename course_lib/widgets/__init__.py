@@ -1,0 +1,26 @@
+"""Explorers: figures with controls. Each chapter's are in the module that bears its name."""
+
+from course_lib.widgets.controls import Choice, Iteration, Point, Slider
+from course_lib.widgets.explorer import Explorer
+from course_lib.widgets.scene import Area, Arrow, Axis, Dots, Line, Panel, Scene, Text, Verdict
+from course_lib.widgets.source import show_source
+from course_lib.widgets.still import plot_convergence
+
+__all__ = [
+    "Area",
+    "Arrow",
+    "Axis",
+    "Choice",
+    "Dots",
+    "Explorer",
+    "Iteration",
+    "Line",
+    "Panel",
+    "Point",
+    "Scene",
+    "Slider",
+    "Text",
+    "Verdict",
+    "plot_convergence",
+    "show_source",
+]

@@ -1,0 +1,48 @@
+"""An explorer is declared once: its controls, and a pure function from their values to a scene."""
+
+import os
+from collections.abc import Callable
+from typing import Any
+
+from course_lib.widgets.controls import Control
+from course_lib.widgets.scene import Scene
+
+
+class Explorer:
+    """`Explorer(draw, step=Slider(...), ...)` calls `draw(step=..., ...)` whenever a control moves.
+
+    As the last line of a cell, it shows itself live. The first control is the main one.
+    """
+
+    def __init__(self, draw: Callable[..., Scene], /, **controls: Control) -> None:
+        self._draw, self.controls = draw, controls
+
+    def scene(self, **values: Any) -> Scene:
+        """What is drawn for these values, with the other controls at their defaults."""
+        if unknown := values.keys() - self.controls.keys():
+            raise TypeError(f"no control is called {min(unknown)!r}; try {list(self.controls)}")
+        controls = self.controls.items()
+        return self._draw(**{name: c.accept(values.get(name, c.default)) for name, c in controls})
+
+    def frames(self, control: str | None = None, n: int = 25) -> list[tuple[Any, Scene]]:
+        """(value, scene) along one control, by default the main one."""
+        name = control or next(iter(self.controls))
+        return [(value, self.scene(**{name: value})) for value in self.controls[name].samples(n)]
+
+    def still(self, **values: Any) -> Any:
+        """The scene as a matplotlib figure, for a handout."""
+        from course_lib.widgets.still import figure
+
+        return figure(self.scene(**values))
+
+    def widget(self) -> Any:
+        """A new live widget."""
+        from course_lib.widgets.shell import Shell
+
+        return Shell(self).box
+
+    def _ipython_display_(self) -> None:
+        if not os.environ.get("COURSE_SCORING"):  # set while notebooks are being scored
+            from IPython.display import display
+
+            display(self.widget())

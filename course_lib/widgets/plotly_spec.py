@@ -1,0 +1,88 @@
+"""A scene as the JSON that view.js hands to plotly.js."""
+
+import base64
+import html
+import json
+from typing import Any
+
+import numpy as np
+
+from course_lib._inputs import Array
+from course_lib.widgets.scene import Area, Arrow, Axis, Dots, Line, Mark, Panel, Scene, Text
+
+_SYMBOLS = {"ring": "circle-open"}
+_SIDES = {
+    "left": "middle left",
+    "right": "middle right",
+    "above": "top center",
+    "below": "bottom center",
+    "center": "middle center",
+}
+
+
+def encode(scene: Scene) -> str:
+    panels = [_panel(panel) for panel in scene.panels]
+    return json.dumps({"panels": panels, "verdict": vars(scene.verdict), "error": scene.error})
+
+
+def _panel(panel: Panel) -> dict[str, Any]:
+    return {
+        "title": panel.title,
+        "frame": {"x": _axis(panel.x), "y": _axis(panel.y), "equal": panel.equal},
+        "styles": [_style(mark) for mark in panel.marks],
+        "points": [
+            [_packed(panel.x.place(mark.xy[:, 0])), _packed(panel.y.place(mark.xy[:, 1]))]
+            for mark in panel.marks
+        ],
+        "legend": [
+            [mark.label, mark.color, _swatch(mark)]
+            for mark in panel.marks
+            if mark.label and not isinstance(mark, Text)
+        ],
+    }
+
+
+def _packed(values: Array) -> str:
+    return base64.b64encode(values.astype(np.dtype("<f4")).tobytes()).decode()
+
+
+def _axis(axis: Axis) -> dict[str, Any]:
+    spec = {"range": list(map(float, axis.span)), "title": {"text": _as_text(axis.label)}}
+    if (ticks := axis.labelled_places()) is not None:
+        spec |= {"tickvals": list(ticks), "ticktext": list(map(_as_text, ticks.values()))}
+    return spec | {"zeroline": not axis.log}
+
+
+def _as_text(label: str) -> str:
+    return html.escape(label, quote=False)  # plotly reads tags in labels
+
+
+def _style(mark: Mark) -> dict[str, Any]:
+    color = mark.color
+    match mark:
+        case Line():
+            dash = {"solid": "solid", "dash": "7px,5px", "dot": "2px,4px"}[mark.dash]
+            line = {"color": color, "width": mark.width, "dash": dash}
+            mode = "lines+markers" if mark.dots else "lines"
+            return {"mode": mode, "line": line, "marker": {"color": color, "size": 5}}
+        case Dots():
+            symbol = _SYMBOLS.get(mark.symbol, mark.symbol)
+            edge = {"width": 2 if mark.symbol == "ring" else 0}
+            marker = {"color": color, "size": mark.size, "symbol": symbol, "line": edge}
+            return {"mode": "markers", "marker": marker}
+        case Area():
+            fill = {"fill": "toself", "fillcolor": f"{color[:7]}{round(255 * mark.opacity):02x}"}
+            return {"mode": "lines", "line": {"color": color, "width": mark.width}, **fill}
+        case Arrow():
+            return {"mode": "lines", "line": {"color": color, "width": mark.width}, "arrow": True}
+        case Text():
+            text = {"text": f" {_as_text(mark.label)} ", "textposition": _SIDES[mark.side]}
+            return {"mode": "text", "textfont": {"color": color, "size": 13}, **text}
+    raise TypeError(f"cannot draw a {type(mark).__name__}")
+
+
+def _swatch(mark: Mark) -> str:
+    """What stands for a mark in the legend: a class of view.css."""
+    if isinstance(mark, Line):
+        return mark.dash
+    return mark.symbol if isinstance(mark, Dots) else type(mark).__name__.lower()

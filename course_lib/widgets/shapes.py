@@ -1,0 +1,59 @@
+"""Rows of points for the marks of a scene."""
+
+from collections.abc import Callable, Iterable
+
+import contourpy
+import numpy as np
+from numpy.typing import ArrayLike
+
+from course_lib._inputs import Array
+from course_lib.functions import Indicator
+from course_lib.widgets.scene import Axis, Line
+from course_lib.widgets.theme import FAINT
+
+BREAK = np.full((1, 2), np.nan)
+
+
+def graph(x: ArrayLike, y: ArrayLike) -> Array:
+    """The points (xᵢ, yᵢ); either may be a single number. The line breaks where y is infinite."""
+    points = np.column_stack(np.broadcast_arrays(np.atleast_1d(x), y)).astype(float)
+    return np.where(np.isinf(points), np.nan, points)
+
+
+def series(values: ArrayLike, start: int = 0) -> Array:
+    """The points (k, values[k]), from k = start on."""
+    values = np.asarray(values)
+    return graph(np.arange(len(values)), values)[start:]
+
+
+def joined(pieces: Iterable[ArrayLike]) -> Array:
+    """Several lines as one, which is much quicker to draw."""
+    parts = [part for piece in pieces for part in (np.reshape(piece, (-1, 2)), BREAK)]
+    return np.concatenate(parts) if parts else np.empty((0, 2))
+
+
+def stems(x: ArrayLike, y: ArrayLike) -> Array:
+    """A vertical segment from the axis to each point."""
+    tops = graph(x, y)
+    return np.stack([tops * [1, 0], tops, tops * np.nan], axis=1).reshape(-1, 2)
+
+
+def circle(center: ArrayLike = (0, 0), radius: float = 1.0, n: int = 97) -> Array:
+    angle = np.linspace(0, 2 * np.pi, n)
+    return np.asarray(center) + radius * graph(np.cos(angle), np.sin(angle))
+
+
+def outline(C: Indicator, far: float = 1e3) -> Array:
+    """The boundary of a bounded convex set in the plane: the projection of a distant circle."""
+    return np.array([C.project(point) for point in circle(radius=far, n=145)])
+
+
+def level_lines(
+    f: Callable[[Array], float], x: Axis, y: Axis, levels: ArrayLike, n: int = 45
+) -> Line:
+    """Level lines of f over the two axes. This takes n² calls of f: do it once, not per frame."""
+    xs, ys = np.linspace(x.lo, x.hi, n), np.linspace(y.lo, y.hi, n)
+    heights = [[f(np.array([s, t])) for s in xs] for t in ys]
+    tracer = contourpy.contour_generator(xs, ys, heights, line_type="Separate")
+    pieces = [np.asarray(piece) for level in np.ravel(levels) for piece in tracer.lines(level)]
+    return Line(joined(pieces), color=FAINT, width=1)

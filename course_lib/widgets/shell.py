@@ -1,0 +1,137 @@
+"""The live form of an explorer: ipywidgets controls above a plotly view."""
+
+import html
+import json
+import math
+from collections.abc import Callable
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import anywidget
+import ipywidgets as ipw
+import traitlets
+
+from course_lib._watchdog import describe
+from course_lib.widgets.controls import Choice, Iteration, Point, Slider
+from course_lib.widgets.explorer import Explorer
+from course_lib.widgets.plotly_spec import encode
+
+
+def _asset(name: str) -> str:
+    return (files("course_lib.widgets") / name).read_text(encoding="utf-8")
+
+
+class _Loader(anywidget.AnyWidget):
+    """Never displayed. It carries plotly.js, which plotly's own widget sends with every figure."""
+
+    _esm = _asset("loader.js")
+    source = traitlets.Bytes().tag(sync=True)
+
+
+@cache
+def _send_plotly() -> _Loader:
+    return _Loader(source=(files("plotly") / "package_data" / "plotly.min.js").read_bytes())
+
+
+class _View(anywidget.AnyWidget):
+    _esm = _asset("view.js")
+    _css = _asset("view.css")
+    scene = traitlets.Unicode().tag(sync=True)
+    draggable: Any = traitlets.List().tag(sync=True)  # indices of panels
+    pointer: Any = traitlets.List().tag(sync=True, echo_update=False)  # [panel, x, y]
+
+
+class Shell:
+    """Builds `box`, and redraws it when a control moves."""
+
+    def __init__(self, explorer: Explorer) -> None:
+        _send_plotly()
+        self.explorer, self.view = explorer, _View()
+        self.inputs: dict[str, list[Any]] = {}  # the ipywidgets behind each control
+        self.dragging = False
+        rows = []
+        for name, control in explorer.controls.items():
+            parts = [control.x, control.y] if isinstance(control, Point) else [control]
+            self.inputs[name] = [_input(part) for part in parts]
+            for part, widget in zip(parts, self.inputs[name], strict=True):
+                widget.observe(self.redraw, "value")
+                rows.append(_row(part, widget))
+        self.points = {c.panel: n for n, c in explorer.controls.items() if isinstance(c, Point)}
+        self.view.draggable = list(self.points)
+        self.view.observe(self.drag, "pointer")
+        self.redraw()
+        controls = ipw.HBox(rows).add_class("cl-controls")
+        self.box = ipw.VBox([controls, self.view]).add_class("cl-explorer")
+
+    def redraw(self, change: Any = None) -> None:
+        if self.dragging:
+            return
+        values = {
+            name: widgets[0].value if len(widgets) == 1 else [w.value for w in widgets]
+            for name, widgets in self.inputs.items()
+        }
+        try:
+            self.view.scene = encode(self.explorer.scene(**values))
+        except Exception as error:  # ipywidgets would hide it in the log console
+            verdict = {"text": "These settings could not be drawn.", "tone": "bad"}
+            self.view.scene = json.dumps({"verdict": verdict, "error": describe(error)})
+
+    def drag(self, change: Any) -> None:
+        panel, *point = change.new
+        self.dragging = True  # move both sliders, then draw once
+        for widget, value in zip(self.inputs[self.points[panel]], point, strict=True):
+            widget.value = round(value / widget.step) * widget.step
+        self.dragging = False
+        self.redraw()
+
+
+def _input(control: Slider | Choice) -> Any:
+    if isinstance(control, Choice):
+        fits = sum(len(option) + 4 for option in control.options) <= 44
+        kind = ipw.ToggleButtons if fits else ipw.Dropdown
+        return kind(options=list(control.options), description=control.label)
+    settings = {"value": control.default, "step": control.step, "description": control.label}
+    if control.log:
+        ends = {"min": math.log10(control.lo), "max": math.log10(control.hi)}
+        return ipw.FloatLogSlider(**settings, **ends, readout_format=".3g")
+    if isinstance(control, Iteration):
+        return ipw.IntSlider(**settings, min=control.lo, max=control.hi)
+    decimals = len(f"{control.step:.6f}".rstrip("0").partition(".")[2])
+    return ipw.FloatSlider(
+        **settings, min=control.lo, max=control.hi, readout_format=f".{decimals}f"
+    )
+
+
+def _row(control: Slider | Choice, widget: Any) -> Any:
+    if isinstance(control, Iteration):
+        return (
+            ipw.HBox([widget, *_transport(widget)]).add_class("cl-control").add_class("cl-counter")
+        )
+    parts = [widget]
+    if isinstance(control, Slider) and control.marks:
+        ticks = "".join(
+            f'<span style="left:{100 * control.fraction(value):.2f}%">{html.escape(text)}</span>'
+            for value, text in control.marks.items()
+        )
+        parts.append(ipw.HTML(ticks).add_class("cl-ruler"))
+    return ipw.VBox(parts).add_class("cl-control")
+
+
+def _transport(counter: Any) -> list[Any]:
+    """Buttons that step an iteration counter back, play it, and step it on."""
+    moves = (counter.max - counter.min) / counter.step
+    interval = round(min(max(8000 / moves, 80), 700))
+    play = ipw.Play(
+        counter.value, min=counter.min, max=counter.max, step=counter.step, interval=interval
+    )
+    ipw.jslink((play, "value"), (counter, "value"))
+
+    def stepper(direction: int) -> Callable[[Any], None]:
+        return lambda button: setattr(counter, "value", counter.value + direction * counter.step)
+
+    back = ipw.Button(icon="step-backward", tooltip="One step back")
+    forward = ipw.Button(icon="step-forward", tooltip="One step on")
+    back.on_click(stepper(-1))
+    forward.on_click(stepper(+1))
+    return [back, play, forward]

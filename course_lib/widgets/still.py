@@ -1,0 +1,108 @@
+"""Still figures, drawn by matplotlib in the colours of the live ones."""
+
+import io
+import itertools
+import textwrap
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from course_lib.widgets.scene import Area, Arrow, Axis, Dots, Line, Mark, Panel, Scene, Text
+from course_lib.widgets.theme import CYCLE, GREY
+
+_DASHES = {"solid": "-", "dash": "--", "dot": ":"}
+_SYMBOLS = {"circle": "o", "ring": "o", "star": "*", "diamond": "D", "square": "s", "x": "X"}
+_ALIGNMENT = {
+    "left": ("right", "center"),
+    "right": ("left", "center"),
+    "above": ("center", "bottom"),
+    "below": ("center", "top"),
+    "center": ("center", "center"),
+}
+
+
+def _canvas(width: float, height: float) -> Any:
+    """A figure that shows itself in a notebook, without pyplot's global state."""
+    from matplotlib.figure import Figure
+
+    class NotebookFigure(Figure):
+        def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
+            png = io.BytesIO()
+            self.savefig(png, format="png", dpi=180)
+            return png.getvalue(), {"width": round(90 * self.get_figwidth())}
+
+    return NotebookFigure(figsize=(width, height), layout="constrained")
+
+
+def plot_convergence(
+    curves: Mapping[str, ArrayLike],
+    bounds: Mapping[str, ArrayLike] | None = None,
+    *,
+    ylabel: str = "gap",
+    floor: float = 1e-14,
+    log_k: bool = False,
+) -> Any:
+    """Measured curves (solid) under their bounds (dashed), against k = 0, 1, ….
+
+    The i-th bound takes the colour of the i-th curve. Values below `floor` are out of view.
+    """
+    fig = _canvas(8, 3.3)
+    ax = fig.add_subplot(xlabel="iteration k", ylabel=ylabel, yscale="log")
+    for dash, group in (("-", curves), ("--", bounds or {})):
+        for (label, values), color in zip(group.items(), itertools.cycle(CYCLE)):
+            ys = np.maximum(np.asarray(values, dtype=float), floor / 10)
+            ax.plot(np.arange(len(ys))[int(log_k) :], ys[int(log_k) :], dash, c=color, label=label)
+    if log_k:
+        ax.set_xscale("log")
+    ax.set_ylim(bottom=max(floor, ax.get_ylim()[0]))
+    ax.margins(x=0)
+    ax.grid(alpha=0.25)
+    ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
+    return fig
+
+
+def figure(scene: Scene) -> Any:
+    fig = _canvas(max(4.6 * len(scene.panels), 6), 4.8)
+    caption = textwrap.fill(scene.verdict.text, round(11 * fig.get_figwidth()))
+    fig.suptitle(f"{caption}\n{scene.error}".strip(), fontsize=10, parse_math=False)
+    for i, panel in enumerate(scene.panels, 1):
+        _draw_panel(fig.add_subplot(1, len(scene.panels), i), panel)
+    return fig
+
+
+def _draw_panel(ax: Any, panel: Panel) -> None:
+    for mark in panel.marks:
+        _draw_mark(ax, mark, panel.x, panel.y)
+    ax.set(xlim=panel.x.span, ylim=panel.y.span, aspect="equal" if panel.equal else "auto")
+    ax.set_title(panel.title, fontsize=10)
+    for drawn, axis in ((ax.xaxis, panel.x), (ax.yaxis, panel.y)):
+        drawn.set_label_text(axis.label)
+        if (ticks := axis.labelled_places()) is not None:
+            drawn.set_ticks(list(ticks), list(ticks.values()))
+    ax.grid(color=GREY, alpha=0.15)
+    if ax.get_legend_handles_labels()[1]:
+        ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.18), ncols=2, fontsize=8)
+
+
+def _draw_mark(ax: Any, mark: Mark, x: Axis, y: Axis) -> None:
+    xs, ys = x.place(mark.xy[:, 0]), y.place(mark.xy[:, 1])
+    style = {"color": mark.color, "label": mark.label}
+    match mark:
+        case Line():
+            dots = "o" if mark.dots else ""
+            ax.plot(xs, ys, dots + _DASHES[mark.dash], lw=0.75 * mark.width, ms=3, **style)
+        case Dots():
+            face = "none" if mark.symbol == "ring" else mark.color
+            ax.plot(xs, ys, _SYMBOLS[mark.symbol], ms=0.75 * mark.size, mfc=face, **style)
+        case Area() if len(xs):
+            ax.fill(xs, ys, alpha=mark.opacity, lw=0, **style)
+            ax.plot(xs, ys, color=mark.color, lw=0.75 * mark.width)
+        case Arrow() if len(xs):
+            ax.plot(xs, ys, lw=0.75 * mark.width, **style)
+            head = {"arrowstyle": "->", "color": mark.color, "shrinkA": 0, "shrinkB": 0}
+            ax.annotate("", (xs[1], ys[1]), (xs[0], ys[0]), arrowprops=head).set_in_layout(False)
+        case Text() if len(xs):
+            ha, va = _ALIGNMENT[mark.side]
+            ax.text(xs[0], ys[0], f" {mark.label} ", color=mark.color, ha=ha, va=va, clip_on=True)

@@ -1,0 +1,184 @@
+// Draws the newest scene (see plotly_spec.py). Only a dragged point is sent back to the kernel.
+const MARGIN = { l: 58, r: 12, t: 6, b: 44 };
+const AXIS = {
+  type: "linear", fixedrange: true, tickfont: { size: 12 }, automargin: false,
+  gridcolor: "#85858524", zerolinecolor: "#85858566", linecolor: "#858585", showline: true,
+};
+
+function add(parent, tag, className, text = "") {
+  return parent.appendChild(Object.assign(document.createElement(tag), { className, textContent: text }));
+}
+
+function setText(node, text) {
+  if (node.textContent !== text) node.textContent = text;
+}
+
+function unpack(text) {
+  const bytes = Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
+  return Array.from(new Float32Array(bytes.buffer), (value) => (Number.isNaN(value) ? null : value));
+}
+
+class PanelView {
+  constructor(Plotly, parent, onPoint) {
+    this.Plotly = Plotly;
+    this.node = add(parent, "div", "cl-panel");
+    this.title = add(this.node, "div", "cl-title");
+    this.plot = add(this.node, "div", "cl-plot");
+    this.legend = add(this.node, "div", "cl-legend");
+    const report = (event) => this.draggable && onPoint(this.toData(event));
+    this.plot.onpointerdown = (event) => {
+      if (this.draggable) this.plot.setPointerCapture(event.pointerId);
+      report(event);
+    };
+    this.plot.onpointermove = (event) => this.plot.hasPointerCapture(event.pointerId) && report(event);
+  }
+
+  // The plotting area in pixels, and the pixels per unit along each axis.
+  measure({ x, y, equal }, width, height) {
+    const spans = [x.range[1] - x.range[0], y.range[1] - y.range[0]];
+    const longest = Math.max(0, ...(y.ticktext ?? []).map((text) => text.length));
+    const left = Math.max(MARGIN.l, 7 * longest + 8);
+    const room = [width - left - MARGIN.r, height - MARGIN.t - MARGIN.b];
+    let scale = room.map((pixels, i) => pixels / spans[i]);
+    if (equal) scale = Array(2).fill(Math.min(...scale));
+    const [dx, dy] = room.map((pixels, i) => (pixels - scale[i] * spans[i]) / 2);
+    this.scale = scale;
+    this.margin = { l: left + dx, r: MARGIN.r + dx, t: MARGIN.t + dy, b: MARGIN.b + dy };
+    this.origin = [x.range[0], y.range[1]];
+  }
+
+  toData({ clientX, clientY }) {
+    const { left, top } = this.plot.getBoundingClientRect();
+    return [
+      this.origin[0] + (clientX - left - this.margin.l) / this.scale[0],
+      this.origin[1] - (clientY - top - this.margin.t) / this.scale[1],
+    ];
+  }
+
+  // Two more strokes at the end of a segment, of the same size in pixels on any axes.
+  withHead({ x, y }) {
+    const [sx, sy] = this.scale;
+    const [dx, dy] = [(x[1] - x[0]) * sx, (y[1] - y[0]) * sy];
+    const [angle, size] = [Math.atan2(dy, dx), Math.min(10, Math.hypot(dx, dy) / 2)];
+    const barbX = (turn) => x[1] - (size * Math.cos(angle + turn)) / sx;
+    const barbY = (turn) => y[1] - (size * Math.sin(angle + turn)) / sy;
+    return { x: [...x, null, barbX(0.4), x[1], barbX(-0.4)], y: [...y, null, barbY(0.4), y[1], barbY(-0.4)] };
+  }
+
+  async draw(panel, width, height) {
+    setText(this.title, panel.title);
+    this.drawLegend(panel.legend);
+    const look = JSON.stringify([panel.frame, panel.styles, width, height]);
+    const points = panel.points.map(String);
+    const moved = [...points.keys()].filter((i) => points[i] !== this.points?.[i]);
+    const restyled = look !== this.look;
+    [this.look, this.points] = [look, points];
+    if (restyled) this.measure(panel.frame, width, height);
+    const coordinates = (i) => {
+      const [x, y] = panel.points[i].map(unpack);
+      return panel.styles[i].arrow && x.length === 2 ? this.withHead({ x, y }) : { x, y };
+    };
+    if (restyled) {
+      const axis = (spec) => ({ ...AXIS, ...spec, title: { ...spec.title, font: { size: 13 }, standoff: 6 } });
+      const layout = {
+        width, height, margin: this.margin, xaxis: axis(panel.frame.x), yaxis: axis(panel.frame.y),
+        showlegend: false, paper_bgcolor: "#0000", plot_bgcolor: "#0000",
+      };
+      const traces = panel.styles.map((style, i) => ({ ...style, ...coordinates(i) }));
+      await this.Plotly.react(this.plot, traces, layout, { staticPlot: true, typesetMath: false });
+    } else if (moved.length) {
+      // Moving the points of existing traces leaves the axes alone, which is much quicker.
+      await this.Plotly.animate(
+        this.plot,
+        { data: moved.map(coordinates), traces: moved },
+        { mode: "immediate", frame: { duration: 0, redraw: false }, transition: { duration: 0 } },
+      );
+    }
+  }
+
+  drawLegend(entries) {
+    if (String(entries) === this.entries) return;
+    this.entries = String(entries);
+    this.legend.replaceChildren();
+    for (const [label, color, swatch] of entries) {
+      const entry = add(this.legend, "span", "cl-entry");
+      add(entry, "span", `cl-swatch cl-${swatch}`).style.color = color;
+      add(entry, "span", "", label);
+    }
+  }
+
+  remove() {
+    this.Plotly.purge(this.plot);
+    this.node.remove();
+  }
+}
+
+async function start(model, el, Plotly) {
+  const verdict = add(el, "div", "cl-verdict");
+  const error = add(el, "pre", "cl-error");
+  const row = add(el, "div", "cl-panels");
+  verdict.setAttribute("role", "status");
+  const views = [];
+  let size = null, busy = false, stale = false;
+
+  const sendPoint = (panel) => (point) => {
+    model.set("pointer", [panel, ...point]);
+    model.save_changes();
+  };
+
+  async function drawScene() {
+    const scene = JSON.parse(model.get("scene"));
+    setText(verdict, scene.verdict.text);
+    verdict.dataset.tone = scene.verdict.tone;
+    setText(error, scene.error);
+    if (!scene.panels) return; // an error: the last picture stays
+    if (views.length !== scene.panels.length) size = null;
+    while (views.length > scene.panels.length) views.pop().remove();
+    while (views.length < scene.panels.length) views.push(new PanelView(Plotly, row, sendPoint(views.length)));
+    if (!views.length || !(size || row.clientWidth)) return; // out of view: drawn when it gets a size
+    size ??= [views[0].plot.clientWidth, views[0].plot.clientHeight];
+    await Promise.all(views.map((view, i) => {
+      view.draggable = model.get("draggable").includes(i);
+      view.plot.classList.toggle("cl-draggable", view.draggable);
+      return view.draw(scene.panels[i], ...size);
+    }));
+  }
+
+  // Scenes that arrive during a draw are dropped, except for the newest.
+  async function draw() {
+    stale = true;
+    if (busy) return;
+    busy = true;
+    while (stale) {
+      stale = false;
+      await drawScene().catch((failure) => setText(error, `Drawing failed: ${failure}`));
+    }
+    busy = false;
+  }
+
+  let width = 0;
+  const observer = new ResizeObserver(([{ contentRect }]) => {
+    if (!contentRect.width || contentRect.width === width) return;
+    [width, size] = [contentRect.width, null];
+    requestAnimationFrame(draw);
+  });
+  observer.observe(row);
+  model.on("change:scene", draw);
+  await draw();
+  return () => {
+    observer.disconnect();
+    model.off("change:scene", draw);
+    views.forEach((view) => view.remove());
+  };
+}
+
+export default {
+  render({ model, el }) {
+    const slot = (globalThis.coursePlotly ??= {});
+    slot.ready ??= new Promise((resolve) => (slot.resolve = resolve));
+    el.classList.add("cl-view");
+    const waiting = add(el, "div", "cl-verdict", "Loading the plots… If this stays, restart the kernel and run the cell again.");
+    const started = slot.ready.then((Plotly) => (waiting.remove(), start(model, el, Plotly)));
+    return () => started.then((stop) => stop());
+  },
+};
