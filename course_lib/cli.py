@@ -38,8 +38,15 @@ def lab(args: argparse.Namespace) -> int:
         options.append("--no-browser")
     # So that `course` and `python` in Jupyter's terminals are those of this environment.
     os.environ["PATH"] = str(Path(sys.executable).parent) + os.pathsep + os.environ.get("PATH", "")
-    LabApp.launch_instance(argv=options)
+    server = LabApp.initialize_server(options, tornado_settings={"page_config_hook": _without_news})
+    server.start()
     return 0
+
+
+def _without_news(handler: object, page: dict) -> dict:
+    """Leave out the pop-up that asks about Jupyter's news."""
+    news = "@jupyterlab/apputils-extension:announcements"
+    return page | {"disabledExtensions": [*page.get("disabledExtensions", []), news]}
 
 
 def check(args: argparse.Namespace) -> int:

@@ -16,7 +16,7 @@ from course_lib.algorithms.stopping import Monitor
 _MESSAGES = {
     "converged": "the residual is below the tolerance",
     "max_iter": "the iteration limit was reached",
-    "diverged": "the iterates grow without bound or are no longer finite; is the step too long?",
+    "diverged": "the iterates blow up; is the step too long?",
     "interrupted": "stopped by hand; x is the last iterate reached",
     "exhausted": "the generator has no more iterates",
 }

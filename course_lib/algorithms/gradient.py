@@ -19,11 +19,11 @@ def gradient_descent(
     no step is given, each iteration tries twice the last step and halves it as often as needed.
     """
     x = starting_point(x0, f=f)
-    steps = Steps(step, f, x, backtracking)
+    steps = Steps(step, f, x, backtracking, growth=2)
     yield Iterate(x)
-    for k, tau in enumerate(steps):
+    for tau in steps:
         if steps.backtracking:
-            tau = backtrack(f, x, 2 * tau if k and f.grad(x).any() else tau)
+            tau = backtrack(f, x, tau)
         x, previous = x - tau * f.grad(x), x
         yield Iterate(x, steps.residual(previous, x, tau), step=tau)
 

@@ -31,8 +31,14 @@ class Steps:
     """The step sizes of one run: iterate over it for the step to take, or to try, next."""
 
     def __init__(
-        self, step: Schedule | None, f: Function, x: Array, backtracking: bool = False
+        self,
+        step: Schedule | None,
+        f: Function,
+        x: Array,
+        backtracking: bool = False,
+        growth: float = 1,
     ) -> None:
+        self.growth = growth
         finite_array(f.grad(x), "the gradient at x0")
         self.backtracking = backtracking or (step is None and f.smoothness is None)
         if self.backtracking:
@@ -46,14 +52,18 @@ class Steps:
             self._safe = 1 / f.smoothness if f.smoothness else _step_from_curvature(f, x)
 
     def __iter__(self) -> Iterator[float]:
-        """With backtracking, each search starts from the step that the last one accepted."""
+        """With backtracking, each search starts from the last accepted step, times `growth`."""
         return self._schedule or iter(lambda: self.tau, None)
 
     def residual(self, x: Array, z: Array, tau: float) -> float:
         """Record that a step tau led from x to z, and return how far a safe step would lead."""
-        self.tau, self._safe = tau, max(self._safe, tau)
-        lost_to_rounding = float(np.finfo(x.dtype).eps) * norm(x) if tau < self._safe / 2 else 0.0
-        return (norm(z - x) + lost_to_rounding) * self._safe / tau
+        move, self._safe = norm(z - x), max(self._safe, tau)
+        self.tau = self.growth * tau if move else tau
+        stretch = self._safe / tau
+        if stretch <= 2:
+            return stretch * move
+        blur = stretch * float(np.finfo(x.dtype).eps)  # rounding can swallow a short step whole
+        return stretch * move + blur * norm(x) if blur < 1e-3 else math.inf
 
 
 def _step_from_curvature(f: Function, x: Array) -> float:

@@ -48,7 +48,10 @@ class _Forbidden:
 
     def notice(self, frame: FrameType) -> None:
         code = frame.f_code
-        if not self.called and (code in self.codes or code.co_filename.startswith(self.paths)):
+        # Only fresh calls count: the garbage collector may resume an old generator to close it.
+        if self.called or frame.f_lineno != code.co_firstlineno:
+            return
+        if code in self.codes or code.co_filename.startswith(self.paths):
             owner = frame.f_locals.get("self")
             self.called = code.co_name if owner is None else type(owner).__name__
 

@@ -28,17 +28,23 @@ def mark(exercise: Exercise, answer: Any, seed: int) -> Mark:
     cases = exercise.inputs(seed)
     if unusable := _unusable(exercise, answer, cases[0]):
         return unusable
-    attempts = []
+    attempts, refusal = [], None
     for case in cases:
-        attempts.append(tried := attempt(exercise, answer, case))
+        tried = attempt(exercise, answer, case)
         if refusal := _refusal(exercise, tried, case):
-            return refusal
+            break
+        attempts.append(tried)
+    if refusal and refusal.status != "timeout":
+        return refusal
+    cases = cases[: len(attempts)]  # before an endless loop, a wrong result may tell more
     for case, tried in zip(cases, attempts, strict=True):
         if fault := _fault(exercise, tried, case):
             named = _named_mistake(exercise, attempts, cases)
             printed = f"It printed:\n{tried.printed.rstrip()}" if tried.printed.strip() else ""
             advice = "\n".join(filter(None, [named, _inputs(case), fault, printed]))
             return Mark("error" if tried.error else "wrong", advice, named, case)
+    if refusal:
+        return refusal
     for case, tried in zip(cases, attempts, strict=True):
         if tried.changed:
             advice = (

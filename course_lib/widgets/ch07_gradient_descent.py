@@ -200,7 +200,7 @@ def contraction() -> Explorer:
         )
 
     return Explorer(
-        draw, step=_step_slider(0.5), kappa=Slider("condition κ", 1, 100, 5, step=0.05, log=True)
+        draw, step=_step_slider(0.5), kappa=Slider("condition κ", 1, 100, 10, step=0.05, log=True)
     )
 
 

@@ -117,7 +117,7 @@ def implicit_step() -> Explorer:
 
     return Explorer(
         draw,
-        step=Slider("step τ", 0.1, 4, 0.4, step=0.05, marks={2: "2/L for x²/2"}),
+        step=Slider("step τ", 0.1, 4, 1.6, step=0.05, marks={2: "2/L for x²/2"}),
         g=Choice("function g", list(functions)),
         k=Iteration("iterations", 0, n, n),
     )

@@ -6,7 +6,7 @@ Points are given as rows (x, y). A row with NaN breaks a line in two.
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -53,7 +53,7 @@ class Axis:
 class Mark:
     """Something drawn in a panel. With a label, it appears in the legend."""
 
-    points: ArrayLike | Sequence[ArrayLike]
+    points: ArrayLike | Sequence[Any]
     label: str = ""
     color: str = BLUE
 

@@ -7,14 +7,17 @@ from typing import Any
 
 
 def show_source(code: Any, docstring: bool = True) -> Any:
-    """The source of a function, method or class, highlighted, without its decorators."""
+    """The source of a function or a class, highlighted, without decorators and annotations."""
     from IPython.display import Markdown
 
     source = textwrap.dedent(inspect.getsource(code))
     node: Any = ast.parse(source).body[0]
-    lines = dict(enumerate(source.splitlines(), 1))
-    hidden = list(range(1, node.lineno))
-    if not docstring and ast.get_docstring(node):
-        hidden += range(node.body[0].lineno, node.body[0].end_lineno + 1)
-    shown = "\n".join(line for number, line in lines.items() if number not in hidden)
-    return Markdown(f"````python\n{shown}\n````")
+    lines, first = source.splitlines(), node.body[0]
+    head = lines[node.lineno - 1]
+    if isinstance(node, ast.FunctionDef):
+        for argument in ast.walk(node.args):
+            if isinstance(argument, ast.arg):
+                argument.annotation = None
+        head = f"def {node.name}({ast.unparse(node.args)}):"
+    start = first.end_lineno if ast.get_docstring(node) and not docstring else first.lineno - 1
+    return Markdown("\n".join(["````python", head, *lines[start:], "````"]))

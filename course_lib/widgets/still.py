@@ -46,12 +46,14 @@ def plot_convergence(
 ) -> Any:
     """Measured curves (solid) under their bounds (dashed), against k = 0, 1, ….
 
-    The i-th bound takes the colour of the i-th curve. Values below `floor` are out of view.
+    The i-th bound takes the colour of the i-th curve; a single one for all curves is grey.
+    Values below `floor` are out of view.
     """
     fig = _canvas(8, 3.3)
     ax = fig.add_subplot(xlabel="iteration k", ylabel=ylabel, yscale="log")
-    for dash, group in (("-", curves), ("--", bounds or {})):
-        for (label, values), color in zip(group.items(), itertools.cycle(CYCLE)):
+    shared = len(curves) > len(bounds or {}) == 1
+    for dash, group, colors in (("-", curves, CYCLE), ("--", bounds, [GREY] if shared else CYCLE)):
+        for (label, values), color in zip((group or {}).items(), itertools.cycle(colors)):
             ys = np.maximum(np.asarray(values, dtype=float), floor / 10)
             ax.plot(np.arange(len(ys))[int(log_k) :], ys[int(log_k) :], dash, c=color, label=label)
     if log_k:

@@ -14,6 +14,7 @@ function setText(node, text) {
 }
 
 function unpack(text) {
+  if (!text) return [null]; // plotly would skip an empty trace, and leave its last picture in place
   const bytes = Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
   return Array.from(new Float32Array(bytes.buffer), (value) => (Number.isNaN(value) ? null : value));
 }

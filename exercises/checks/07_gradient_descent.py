@@ -143,6 +143,7 @@ def _(rng):
         ([1.0, 1.0], 0.01, 0.5, 0.5),
         ([3.0, 2.0], 0.5, 0.9, 0.9),
         ([3.0, 2.0], 0.5, 0.1, 0.9),
+        ([1.0, 0.3], 0.4, 0.7, 0.95),
     ]:
         yield {"f": bowl, "x": np.array(x), "step": step, "c": c, "shrink": shrink}
     for f, n in smooth_functions(rng):

@@ -1,0 +1,27 @@
+"""Time rivals in turn, so that the machine's moods hit all of them alike."""
+
+import statistics
+import time
+from collections.abc import Callable
+
+
+def medians(*rivals: Callable[[], object], rounds: int = 15) -> list[float]:
+    """The median seconds of each rival, after one round to warm up."""
+    samples: list[list[float]] = [[] for _ in rivals]
+    for _ in range(rounds + 1):
+        for rival, times in zip(rivals, samples, strict=True):
+            start = time.perf_counter()
+            rival()
+            times.append(time.perf_counter() - start)
+    return [statistics.median(times[1:]) for times in samples]
+
+
+def report(what: str, ours: float, peer: float, at_most: float, unit: str = "ms") -> bool:
+    """Print one comparison, and return whether ours / peer meets the target."""
+    scale, met = 1e3 if unit == "ms" else 1, ours / peer <= at_most
+    print(
+        f"{what}: {scale * ours:.4g} against {scale * peer:.4g} {unit}, ratio {ours / peer:.3f} "
+        f"(target {at_most:.3g}: {'met' if met else 'MISSED'})",
+        flush=True,
+    )
+    return met

@@ -1,0 +1,26 @@
+"""What the course holds, found on disk, so that a new chapter is tested without being listed."""
+
+import importlib
+
+from course_lib.grading.layout import load_exercises, sheet_names
+from tests.lab import ROOT
+
+CHAPTERS = sorted(path.stem for path in (ROOT / "notebooks").glob("[0-9][0-9]_*.ipynb"))
+SHEETS = sheet_names(ROOT)
+EXERCISES = {
+    f"{sheet}/{name}": exercise
+    for sheet in SHEETS
+    for name, exercise in load_exercises(ROOT, sheet).items()
+}
+
+
+def explorers_of(chapter):
+    module = importlib.import_module(f"course_lib.widgets.ch{chapter}")
+    return {name: getattr(module, name) for name in module.__all__}
+
+
+EXPLORERS = {
+    f"{chapter}/{name}": make
+    for chapter in CHAPTERS
+    for name, make in explorers_of(chapter).items()
+}

@@ -1,0 +1,34 @@
+import os
+
+import pytest
+from hypothesis import settings
+
+from tests.lab import copy_course
+
+settings.register_profile("course", derandomize=True, deadline=None, max_examples=25, database=None)
+settings.load_profile("course")
+
+
+@pytest.fixture
+def course(tmp_path, monkeypatch):
+    """A copy of the course with blank sheets, as the working folder."""
+    from course_lib.grading.release import release
+
+    copy_course(tmp_path)
+    for sheet in (tmp_path / "exercises").glob("*.ipynb"):
+        sheet.unlink()  # whoever runs the tests may have answered it
+    list(release(tmp_path))
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from tests.lab import chromium, find_chromium
+
+    if not find_chromium():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(
+            "no Chromium on PATH; install it, or set CHROMIUM to the browser's program"
+        )
+    with chromium() as browser:
+        yield browser
