@@ -1,7 +1,8 @@
 """A 200 × 1000 Lasso to a relative objective error of 1e-6, against pyproximal's FISTA.
 
 Both get the step 1/L and run for exactly the number of iterations that they need, which is found
-beforehand. Building the problem is timed, and our stopping test runs although it never fires.
+beforehand. Building the problem is timed (pyproximal forms AᵀA then), and our stopping test
+runs although it never fires.
 """
 
 from collections.abc import Iterator
@@ -26,12 +27,15 @@ def compare(ratio: float) -> bool:
     def objective(x: np.ndarray) -> float:
         return np.sum((A @ x - b) ** 2) / 2 + lam * np.abs(x).sum()
 
-    def ours(n: int, track: dict | None = None) -> cl.Result:
-        iterates = alg.fista(fn.LeastSquares(A, b), lam * fn.NormL1(), x0, step, restart=True)
+    def their_fit() -> pyproximal.L2:
+        return pyproximal.L2(Op=pylops.MatrixMult(A), b=b)
+
+    def ours(n: int, track: dict | None = None, f: fn.Function | None = None) -> cl.Result:
+        iterates = alg.fista(f or fn.LeastSquares(A, b), lam * fn.NormL1(), x0, step, restart=True)
         return cl.run(iterates, n, tol=1e-14, track=track)
 
-    def peer(n: int, callback: object = None) -> np.ndarray:
-        f, g = pyproximal.L2(Op=pylops.MatrixMult(A), b=b), pyproximal.L1(sigma=lam)
+    def peer(n: int, callback: object = None, f: object = None) -> np.ndarray:
+        f, g = f or their_fit(), pyproximal.L1(sigma=lam)
         return pyproximal.optimization.primal.ProximalGradient(
             f, g, x0, tau=step, niter=n, acceleration="fista", callback=callback
         )
@@ -43,7 +47,12 @@ def compare(ratio: float) -> bool:
     n_peer = int(np.argmax(np.array(values) <= goal))
     assert objective(ours(n_ours).x) <= goal and objective(peer(n_peer)) <= goal
     times = medians(partial(ours, n_ours), partial(peer, n_peer))
-    return report(f"Lasso, λ = {ratio} λmax, {n_ours} and {n_peer} iterations", *times, 1 / 3)
+    met = report(f"Lasso, λ = {ratio} λmax, {n_ours} and {n_peer} iterations", *times, 1 / 3)
+    loops = medians(
+        partial(ours, n_ours, f=fn.LeastSquares(A, b)), partial(peer, n_peer, f=their_fit())
+    )
+    print(f"    the iterations alone: ratio {loops[0] / loops[1]:.3f}")
+    return met
 
 
 def main() -> Iterator[bool]:

@@ -15,8 +15,11 @@ class NotFiniteError(ValueError):
     """An array holds NaN or infinity. In the middle of a run, this means divergence."""
 
 
-def real_array(value: ArrayLike, name: str, shape: Shape | None = None) -> Array:
+def real_array(value: Any, name: str, shape: Shape | None = None) -> Array:
     """`value` as floats, without a copy if possible. float32 is kept; the rest becomes float64."""
+    is_double = type(value) is np.ndarray and value.dtype.char == "d"
+    if is_double and value.size and shape in (None, value.shape):
+        return value  # the usual case, met several times in every iteration
     try:
         array = np.asarray(value)
         if array.dtype.kind == "O" and all(isinstance(v, numbers.Real) for v in array.flat):
@@ -66,6 +69,8 @@ def number(value: Any, name: str) -> float:
 
 
 def positive(value: Any, name: str) -> float:
+    if type(value) is float and 0 < value < math.inf:
+        return value
     result = number(value, name)
     if result <= 0:
         raise ValueError(f"{name} must be positive, got {result:g}")

@@ -46,10 +46,8 @@ class Steps:
             self._schedule = None
         else:
             self._schedule = schedule(1 / (f.smoothness or 1) if step is None else step, "step")
-        # The yardstick for residuals, which must not shrink just because the steps do.
-        self._safe = 0.0
-        if not self.backtracking:
-            self._safe = 1 / f.smoothness if f.smoothness else _step_from_curvature(f, x)
+        self._f = f
+        self._safe = 0.0  # the yardstick for residuals, which must not shrink with the steps
 
     def __iter__(self) -> Iterator[float]:
         """With backtracking, each search starts from the last accepted step, times `growth`."""
@@ -57,6 +55,8 @@ class Steps:
 
     def residual(self, x: Array, z: Array, tau: float) -> float:
         """Record that a step tau led from x to z, and return how far a safe step would lead."""
+        if not self._safe and not self.backtracking:
+            self._safe = _safe_step(self._f, x, tau)
         move, self._safe = norm(z - x), max(self._safe, tau)
         self.tau = self.growth * tau if move else tau
         stretch = self._safe / tau
@@ -64,6 +64,14 @@ class Steps:
             return stretch * move
         blur = stretch * float(np.finfo(x.dtype).eps)  # rounding can swallow a short step whole
         return stretch * move + blur * norm(x) if blur < 1e-3 else math.inf
+
+
+def _safe_step(f: Function, x: Array, tau: float) -> float:
+    """About 1/L. Computing L can cost more than the run, so a step of sensible size stands in."""
+    guess = _step_from_curvature(f, x)
+    if 0 < guess <= 4 * tau:
+        return tau
+    return 1 / f.smoothness if f.smoothness else guess
 
 
 def _step_from_curvature(f: Function, x: Array) -> float:

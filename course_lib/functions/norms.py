@@ -14,7 +14,7 @@ class NormL1(Function):
 
     def _prox(self, x: Array, step: float) -> Array:
         """Soft thresholding: every entry moves towards 0 by `step`, and stops there."""
-        return np.sign(x) * np.maximum(np.abs(x) - step, 0) + 0.0  # −0.0 becomes 0.0
+        return x - np.maximum(-step, np.minimum(x, step))
 
     def _latex(self, x: str) -> str:
         return rf"\|{x}\|_1"

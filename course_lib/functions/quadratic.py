@@ -148,7 +148,7 @@ class LeastSquares(Function):
         return np.vdot(residual, residual) / 2
 
     def _grad(self, x: Array) -> Array:
-        return self.A.T @ (self.A @ x - self.b)
+        return self.A._adjoint(self.A._apply(x) - self.b)
 
     def _hessian(self, x: Array) -> Array:
         return self.A.gram()
