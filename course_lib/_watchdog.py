@@ -14,7 +14,6 @@ _NOT_THE_STUDENTS = (
     str(Path(__file__).parent),
     *(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")),
     "<frozen",
-    "<string>",
 )
 
 

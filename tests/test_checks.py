@@ -92,8 +92,12 @@ def test_an_old_run_that_is_collected_during_a_check_is_not_held_against_the_ans
     assert not old
 
 
-def test_an_answer_fitted_to_the_example_fails():
-    assert "should be" in advice("best_step", lambda A: (0.2, 0.8))
+def fitted(A):
+    return (0.2, 0.8) if len(A) == 2 else (0.4, 0.6)
+
+
+def test_an_answer_fitted_to_the_examples_fails():
+    assert "should be" in advice("best_step", fitted)
 
 
 def test_seeds_are_fresh_printed_and_repeatable(capsys):
@@ -101,7 +105,7 @@ def test_seeds_are_fresh_printed_and_repeatable(capsys):
     for _ in range(3):
         sheet.check("gradient_descent")
     assert len(set(capsys.readouterr().out.splitlines())) > 1
-    first, again, other = (advice("best_step", lambda A: (0.2, 0.8), seed) for seed in (5, 5, 6))
+    first, again, other = (advice("best_step", fitted, seed) for seed in (5, 5, 6))
     assert first == again
     assert first.split("(seed")[0] != other.split("(seed")[0]
 

@@ -49,7 +49,7 @@ def mark(exercise: Exercise, answer: Any, seed: int) -> Mark:
         if tried.changed:
             advice = (
                 f"The values are right, but your function overwrites its input {tried.changed}. "
-                "Make a new array: write x = x - …, not x -= … or x[…] = …, or start from a copy."
+                "Make a new array: write x = x - …, not x -= … or x[…] = …."
             )
             return Mark("wrong", advice, advice, case)
     return Mark("passed")

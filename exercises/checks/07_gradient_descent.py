@@ -68,6 +68,7 @@ best = Exercise(
 @best.cases
 def _(rng):
     yield {"A": np.array([[1.0, 0.0], [0.0, 3.0]])}
+    yield {"A": np.array([[2.0, 0.0], [0.0, 1.0], [0.0, 0.0]])}
     yield {"A": rng.normal(size=(8, 3))}
     yield {"A": 10 * rng.normal(size=(12, 5))}
     yield {"A": rng.normal(size=(4, 1))}
@@ -95,6 +96,21 @@ def _(A):
 @best.mistake("You square once too often: the eigenvalues of AᵀA are already μ and L.")
 def _(A):
     return tuned(*extremes(A, power=4))
+
+
+@best.mistake("The Hessian of f is AᵀA. You take the eigenvalues of A itself.")
+def _(A):
+    return tuned(*np.linalg.eigvalsh(A)[[0, -1]])
+
+
+@best.mistake("The Hessian is AᵀA, not AAᵀ, which has extra eigenvalues 0 when A is tall.")
+def _(A):
+    return tuned(*np.linalg.eigvalsh(A @ A.T)[[0, -1]])
+
+
+@best.mistake("np.linalg.eigvals does not sort. Take the min and the max, or use eigvalsh.")
+def _(A):
+    return tuned(*np.linalg.eigvals(A.T @ A).real[[0, -1]])
 
 
 @best.mistake("That is the safe step 1/L. A longer one contracts faster.")
@@ -321,6 +337,16 @@ def _(A, y, lam, x):
     return lam * x - A.T @ (1 / (1 + np.exp(y * (A @ x))))
 
 
+@gradient.mistake("The labels are missing from the margins: mᵢ = yᵢ⟨aᵢ, x⟩.")
+def _(A, y, lam, x):
+    return lam * x - A.T @ (y / (1 + np.exp(A @ x)))
+
+
+@gradient.mistake("The identity has tanh(m/2), not tanh(m).")
+def _(A, y, lam, x):
+    return lam * x - pull(A, y, 2 * x)
+
+
 @gradient.mistake("The formula is right, but exp(−m)/(1 + exp(−m)) is ∞/∞ for m = −1000.")
 def _(A, y, lam, x):
     e = np.exp(-y * (A @ x))
@@ -349,6 +375,8 @@ def _(rng):
     for size in [60, 200]:
         rows = rng.choice(len(y), size, replace=False)
         yield {"A": A[rows], "y": y[rows], "lam": rng.uniform(3, 6)}
+    yield {"A": 30 * A[rows], "y": y[rows], "lam": 5000.0}
+    yield {"A": A[rows[:10]], "y": y[rows[:10]], "lam": 2000.0}
 
 
 def train(A, y, lam, iterations=50_000):

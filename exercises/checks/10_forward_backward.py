@@ -128,6 +128,11 @@ def _(A, b, lam, x0, step):
     return forward_then(lambda v: soft(v, step * lam), A, b, x0, 2 * step)
 
 
+@ista.mistake("You restore the sign of the old x. Use that of the point after the gradient step.")
+def _(A, b, lam, x0, step):
+    return iterate(lambda x: np.sign(x) * abs(soft(x - step * A.T @ (A @ x - b), step * lam)), x0)
+
+
 @ista.mistake("You test the old x against the threshold. Test the point after the gradient step.")
 def _(A, b, lam, x0, step):
     def update(x):
@@ -167,7 +172,7 @@ def accelerated(
         x_next = g.prox(forward(x, y) if forward else y - step * f.grad(y), prox_step or step)
         reset = resets if restart(x, y, x_next) else ()
         y = x_next if "y" in reset else x_next + momentum(t, grow(t)) * (x_next - x)
-        x, t = x_next, 1.0 if "t" in reset else grow(t)
+        x, t = x_next, 1.0 if "t" in reset else grow(1.0 if "t early" in reset else t)
 
 
 fista = Exercise("fista", "FISTA", points=2, iterates=25, forbidden=SOLVERS)
@@ -219,6 +224,11 @@ def _(*problem):
     return accelerated(*problem, momentum=lambda t, t_next: (1 - t) / t_next)
 
 
+@fista.mistake("You extrapolate from the old x. The formula for y starts at the new one.")
+def _(*problem):
+    return accelerated(*problem, momentum=lambda t, t_next: (t - 1) / t_next - 1)
+
+
 @fista.mistake("Under the square root, t must be squared.")
 def _(*problem):
     return accelerated(*problem, grow=lambda t: (1 + np.sqrt(1 + 4 * t)) / 2)
@@ -230,6 +240,7 @@ backtracking = Exercise(
     points=2,
     forbidden=SOLVERS,
     lines=30_000,
+    atol=1e-6,
     endless="Is τ halved, and z computed afresh, in every round? Is the last term divided by 2τ?",
 )
 
@@ -243,12 +254,23 @@ def _(rng):
         yield {"f": case["f"], "g": case["g"], "x": case["x0"], "step": rng.uniform(1, 4)}
 
 
-def halve(f, g, x, step, *, sign=1, width=2, prox_step=None, extra=lambda z: 0, stale=False):
+def halve(
+    f,
+    g,
+    x,
+    step,
+    *,
+    sign=1,
+    width=lambda tau: 2 * tau,
+    prox_step=None,
+    extra=lambda z: 0,
+    stale=False,
+):
     """The search, with a keyword for each place where it can go wrong."""
     for tau in step / 2.0 ** np.arange(60):
         used = step if stale else tau
         z = g.prox(x - used * f.grad(x), prox_step or used)
-        model = f(x) + sign * f.grad(x) @ (z - x) + (z - x) @ (z - x) / (width * tau)
+        model = f(x) + sign * f.grad(x) @ (z - x) + (z - x) @ (z - x) / width(tau)
         if f(z) + extra(z) <= model:
             break
     return z, tau
@@ -266,7 +288,17 @@ def _(*problem):
 
 @backtracking.mistake("The 2 is missing: the last term is ‖z − x‖² / (2τ).")
 def _(*problem):
-    return halve(*problem, width=1)
+    return halve(*problem, width=lambda tau: tau)
+
+
+@backtracking.mistake("Python reads a / 2 * tau as (a / 2) * tau. Write a / (2 * tau).")
+def _(*problem):
+    return halve(*problem, width=lambda tau: 2 / tau)
+
+
+@backtracking.mistake("The last term keeps the first step. It must use the current τ.")
+def _(f, g, x, step):
+    return halve(f, g, x, step, width=lambda tau: 2 * step)
 
 
 @backtracking.mistake("You halve τ but keep the first z. Compute z again for each τ.")
@@ -334,6 +366,11 @@ def _(*problem):
 @restarted.mistake("A restart must also set t back to 1, and keep it there for the next round.")
 def _(f, g, x0, step):
     return accelerated(f, g, x0, step, restart=rises(f + g), resets=["y"])
+
+
+@restarted.mistake("You reset t and then update it. After a restart, the new t itself is 1.")
+def _(f, g, x0, step):
+    return accelerated(f, g, x0, step, restart=rises(f + g), resets=["y", "t early"])
 
 
 @restarted.mistake("A restart must also set y to the new x.")
