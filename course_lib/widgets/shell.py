@@ -47,7 +47,7 @@ class Shell:
 
     def __init__(self, explorer: Explorer) -> None:
         _send_plotly()
-        self.explorer, self.view = explorer, _View()
+        self.explorer = explorer
         self.inputs: dict[str, list[Any]] = {}  # the ipywidgets behind each control
         self.dragging = False
         rows = []
@@ -58,24 +58,26 @@ class Shell:
                 widget.observe(self.redraw, "value")
                 rows.append(_row(part, widget))
         self.points = {c.panel: n for n, c in explorer.controls.items() if isinstance(c, Point)}
-        self.view.draggable = list(self.points)
+        # All state goes in at creation: a busy browser can miss an update that follows at once.
+        self.view = _View(scene=self.scene(), draggable=list(self.points))
         self.view.observe(self.drag, "pointer")
-        self.redraw()
-        controls = ipw.HBox(rows).add_class("cl-controls")
-        self.box = ipw.VBox([controls, self.view]).add_class("cl-explorer")
+        controls = ipw.HBox(rows, _dom_classes=["cl-controls"])
+        self.box = ipw.VBox([controls, self.view], _dom_classes=["cl-explorer"])
 
     def redraw(self, change: Any = None) -> None:
-        if self.dragging:
-            return
+        if not self.dragging:
+            self.view.scene = self.scene()
+
+    def scene(self) -> str:
         values = {
             name: widgets[0].value if len(widgets) == 1 else [w.value for w in widgets]
             for name, widgets in self.inputs.items()
         }
         try:
-            self.view.scene = encode(self.explorer.scene(**values))
+            return encode(self.explorer.scene(**values))
         except Exception as error:  # ipywidgets would hide it in the log console
             verdict = {"text": "These settings could not be drawn.", "tone": "bad"}
-            self.view.scene = json.dumps({"verdict": verdict, "error": describe(error)})
+            return json.dumps({"verdict": verdict, "error": describe(error)})
 
     def drag(self, change: Any) -> None:
         panel, *point = change.new
@@ -105,17 +107,15 @@ def _input(control: Slider | Choice) -> Any:
 
 def _row(control: Slider | Choice, widget: Any) -> Any:
     if isinstance(control, Iteration):
-        return (
-            ipw.HBox([widget, *_transport(widget)]).add_class("cl-control").add_class("cl-counter")
-        )
+        return ipw.HBox([widget, *_transport(widget)], _dom_classes=["cl-control", "cl-counter"])
     parts = [widget]
     if isinstance(control, Slider) and control.marks:
         ticks = "".join(
             f'<span style="left:{100 * control.fraction(value):.2f}%">{html.escape(text)}</span>'
             for value, text in control.marks.items()
         )
-        parts.append(ipw.HTML(ticks).add_class("cl-ruler"))
-    return ipw.VBox(parts).add_class("cl-control")
+        parts.append(ipw.HTML(ticks, _dom_classes=["cl-ruler"]))
+    return ipw.VBox(parts, _dom_classes=["cl-control"])
 
 
 def _transport(counter: Any) -> list[Any]:
