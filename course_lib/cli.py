@@ -86,7 +86,7 @@ def _sheet_path(course: Path, given: Path) -> Path:
 
 def release_sheets(args: argparse.Namespace) -> int:
     kept = False
-    for sheet, outcome in release(find_course()):
+    for sheet, outcome in release(find_course(), args.sheets):
         note = ": it holds someone's work. Move it away to get a blank one." * (outcome == "kept")
         print(f"{outcome:9} exercises/{sheet.name}{note}")
         kept |= outcome == "kept"
@@ -130,6 +130,9 @@ def parser() -> argparse.ArgumentParser:
     command.set_defaults(action=check)
 
     command = commands.add_parser("release", help="make exercises/ from solutions/")
+    command.add_argument(
+        "sheets", nargs="*", metavar="SHEET", help="names or numbers; default: all"
+    )
     command.set_defaults(action=release_sheets)
     return top
 

@@ -1,12 +1,14 @@
 """What the course holds, found on disk, so that a new chapter is tested without being listed."""
 
 import importlib
+import os
 
 from course_lib.grading.layout import load_exercises, sheet_names
 from tests.lab import ROOT
 
-CHAPTERS = sorted(path.stem for path in (ROOT / "notebooks").glob("[0-9][0-9]_*.ipynb"))
-SHEETS = sheet_names(ROOT)
+ONLY = os.environ.get("CHAPTER", "")  # CHAPTER=07 pytest … tests just that one
+CHAPTERS = sorted(path.stem for path in (ROOT / "notebooks").glob(f"{ONLY or '[0-9][0-9]'}*.ipynb"))
+SHEETS = [sheet for sheet in sheet_names(ROOT) if sheet.startswith(ONLY)]
 EXERCISES = {
     f"{sheet}/{name}": exercise
     for sheet in SHEETS

@@ -17,7 +17,7 @@ def course(tmp_path, monkeypatch):
     copy_course(tmp_path)
     for sheet in (tmp_path / "exercises").glob("*.ipynb"):
         sheet.unlink()  # whoever runs the tests may have answered it
-    list(release(tmp_path))
+    list(release(tmp_path, [os.environ.get("CHAPTER", "")]))
     monkeypatch.chdir(tmp_path)
     return tmp_path
 

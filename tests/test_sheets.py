@@ -10,7 +10,7 @@ import pytest
 from course_lib.grading.marking import mark
 from course_lib.grading.notebook import read_notebook
 from course_lib.grading.release import holds_work, student_copy
-from tests.catalogue import CHAPTERS, EXERCISES, SHEETS
+from tests.catalogue import CHAPTERS, EXERCISES, ONLY, SHEETS
 from tests.lab import ROOT
 
 SEEDS = range(int(os.environ.get("CHECK_SEEDS", 3)))
@@ -32,7 +32,8 @@ def solutions(sheet):
 
 
 def test_every_chapter_but_the_first_has_a_sheet():
-    assert SHEETS == CHAPTERS[1:] == sorted(p.stem for p in (ROOT / "solutions").glob("*.ipynb"))
+    solved = sorted(path.stem for path in (ROOT / "solutions").glob(f"{ONLY}*.ipynb"))
+    assert SHEETS == solved == [chapter for chapter in CHAPTERS if chapter != "00_start_here"]
 
 
 @pytest.mark.parametrize("sheet", SHEETS)

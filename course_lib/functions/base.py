@@ -1,25 +1,36 @@
-"""What every function can do, or can say that it cannot."""
+"""What every function can do, or can say that it cannot.
 
-from abc import ABC, abstractmethod
+Some methods take `noise`: for each entry of x, how far rounding may have moved it. A point that
+close to a kink or to the edge of the domain counts as being on it. Without that, a shifted
+function would miss its own kink, since (z + 0.1) − z is not 0.1 in floating point.
+"""
+
+import numbers
+from abc import ABC
+from functools import cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from course_lib._inputs import Array, Shape, finite_array, positive
+from course_lib.functions.subdifferentials import ConvexSet, Empty, Point
 
 
 class UnavailableError(NotImplementedError):
     """The function has no such thing, or no way to compute it. The message says what to use."""
 
 
-class Function(ABC):
+class Function(ABC):  # noqa: B024 - a subclass writes either _value or _value_within
     """A closed, proper, convex function of an array, with values in ℝ ∪ {+∞}.
 
     The public methods check their input and call the formulas: `_value`, `_grad`, `_prox`, ….
     """
 
     shape: Shape | None = None  # the shape that x must have; None if any will do
+    convex: bool = True
+    accuracy: float = 0.0  # the relative error of the prox; 0 where there is a formula
+    _isotropic: bool = False  # whether f(x) = (μ/2)‖x‖² + ⟨c, x⟩ + constant, with μ ≥ 0
 
     @property
     def smoothness(self) -> float | None:
@@ -44,14 +55,48 @@ class Function(ABC):
 
     def prox(self, x: ArrayLike, step: float = 1.0) -> Array:
         """The point z that minimises step·f(z) + ½‖z − x‖²."""
-        return self._prox(self._point(x), positive(step, "step"))
+        x = self._point(x)
+        return self._prox(x, positive(step, "step")).astype(x.dtype, copy=False)
+
+    def subdifferential(self, x: ArrayLike) -> ConvexSet:
+        """The set of all u with f(z) ≥ f(x) + ⟨u, z − x⟩ for every z."""
+        x = self._point(x)
+        slopes = self._slopes(x.astype(float), self._noise(x))
+        slopes.tol = max(slopes.tol, 30 * self.accuracy, 30 * rounding(x))
+        return slopes
+
+    def subgradient(self, x: ArrayLike) -> Array:
+        """One element of the subdifferential."""
+        return self.subdifferential(x).element()
+
+    def conjugate(self) -> "Function":
+        """u ↦ sup ⟨u, x⟩ − f(x)."""
+        return _calculus().Conjugate(self)
+
+    def envelope(self, rho: float = 1.0) -> "Function":
+        """The Moreau envelope, x ↦ min f(z) + ‖z − x‖² / 2ρ."""
+        return _calculus().Envelope(self, rho)
 
     def shift(self, z: ArrayLike) -> "Function":
         """x ↦ f(x − z): the graph of f, moved by z."""
-        return calculus.Shifted(self, z)
+        return _calculus().Shifted(self, z)
+
+    def scale(self, t: float) -> "Function":
+        """x ↦ f(tx), for t ≠ 0. To scale the values, write t * f."""
+        return _calculus().Scaled(self, t)
+
+    def reflect(self) -> "Function":
+        """x ↦ f(−x)."""
+        return self.scale(-1)
+
+    def compose(self, A: Any) -> "Function":
+        """x ↦ f(Ax). For f(Ax − b), write f.shift(b).compose(A)."""
+        from course_lib.functions.composition import Composition
+
+        return Composition(self, A)
 
     def __mul__(self, weight: float) -> "Function":
-        return calculus.multiple(self, weight)
+        return _calculus().multiple(self, weight)
 
     __rmul__ = __mul__
     __array_ufunc__ = None  # so that a NumPy number times a function comes to __rmul__
@@ -59,29 +104,77 @@ class Function(ABC):
     def __truediv__(self, divisor: float) -> "Function":
         return self * (1 / positive(divisor, "the divisor of a function"))
 
-    def __add__(self, other: "Function") -> "Function":
-        return calculus.Sum(self, other) if isinstance(other, Function) else NotImplemented
+    def __add__(self, other: "Function | float") -> "Function":
+        from course_lib.functions.combinations import Sum
+        from course_lib.functions.quadratic import Affine
+
+        if isinstance(other, numbers.Real):
+            return Sum(self, Affine(0, float(other))) if other else self
+        return Sum(self, other) if isinstance(other, Function) else NotImplemented
+
+    __radd__ = __add__
+
+    def __sub__(self, constant: float) -> "Function":
+        if isinstance(constant, Function):
+            raise TypeError("a difference of convex functions is not convex; add fn.Affine(-c)?")
+        return self + -constant
 
     def _point(self, x: ArrayLike) -> Array:
         return finite_array(x, "x", self.shape)
 
-    @abstractmethod
-    def _value(self, x: Array) -> Any: ...
+    def _noise(self, x: Array) -> Array:
+        size = np.abs(x)
+        return rounding(x) * size + (self.accuracy and self.accuracy * size.max())
+
+    def _slopes(self, x: Array, noise: Array) -> ConvexSet:
+        """The subdifferential, also outside the domain."""
+        with np.errstate(over="ignore"):
+            outside = self._value_within(x, noise) == np.inf
+        return Empty(x.shape) if outside else self._subdifferential(x, noise)
+
+    # The formulas. Where a subclass has none, these fall back on a numerical method or refuse.
+
+    def _value(self, x: Array) -> Any:
+        return self._value_within(x, self._noise(x))
+
+    def _value_within(self, x: Array, noise: Array) -> Any:
+        """Write this one, not `_value`, for a function that can be +∞."""
+        if type(self)._value is Function._value:
+            raise UnavailableError(f"{self} has no value: give its class a method _value(x).")
+        return self._value(x)
 
     def _grad(self, x: Array) -> Array:
         raise UnavailableError(
-            f"{self} is not differentiable, so it has no gradient. Use its prox instead: "
-            "for example, pass it as g to forward_backward(f, g, x0)."
+            f"{self} is not differentiable, so it has no gradient. Use its prox or its "
+            "subdifferential instead: for example, pass it as g to forward_backward(f, g, x0)."
         )
 
     def _hessian(self, x: Array) -> Array:
         raise UnavailableError(f"{self} has no Hessian. Use a method that needs none.")
 
     def _prox(self, x: Array, step: float) -> Array:
-        raise UnavailableError(
-            f"There is no formula for the prox of {self}. If it is smooth, use its gradient: "
-            "for example, pass it as f to forward_backward(f, g, x0)."
-        )
+        raise UnavailableError(f"{self} has no prox: give its class a method _prox(x, step).")
+
+    def _subdifferential(self, x: Array, noise: Array) -> ConvexSet:
+        """At a point of the domain."""
+        from course_lib.functions.implicit import SlopesFromProx
+
+        try:
+            return Point(self._grad(x))
+        except UnavailableError:
+            return SlopesFromProx(self, x)
+
+    def _conjugate_value(self, u: Array, noise: Array) -> Any:
+        from course_lib.functions.implicit import conjugate_from_prox
+
+        return conjugate_from_prox(self, u)
+
+    def _conjugate_subdifferential(self, u: Array, noise: Array) -> ConvexSet:
+        """The points x at which u is a subgradient."""
+        from course_lib.functions.implicit import SlopesFromProx, maximiser
+
+        x = maximiser(self, u) if self.strong_convexity else None
+        return SlopesFromProx(self.conjugate(), u) if x is None else Point(x)
 
     def _latex(self, x: str) -> str:
         """The formula, with the string x as its argument."""
@@ -92,6 +185,12 @@ class Function(ABC):
 
     def __repr__(self) -> str:
         return f"{type(self).__name__}()"
+
+
+def _calculus() -> Any:
+    from course_lib.functions import calculus  # which builds on this module
+
+    return calculus
 
 
 def as_function(f: object, name: str) -> Function:
@@ -106,10 +205,28 @@ def as_function(f: object, name: str) -> Function:
     )
 
 
+def require_convex(f: Function, what: str) -> None:
+    if not f.convex:
+        raise UnavailableError(f"{what} is computed by convexity, and {f} is not convex.")
+
+
+def common_shape(*shapes: Shape | None) -> Shape | None:
+    known = {shape for shape in shapes if shape is not None}
+    if len(known) > 1:
+        raise ValueError(f"the shapes {' and '.join(map(str, sorted(known)))} do not match")
+    return known.pop() if known else None
+
+
+def grouped(x: str) -> str:
+    """A LaTeX expression in brackets, if it needs them."""
+    return f"({x})" if " + " in x or " - " in x or x.startswith("-") else x
+
+
 def rounding(x: Array) -> float:
     """The relative error that is put down to rounding: 2e-12, or 6e-6 in float32."""
-    return float(np.finfo(x.dtype).eps) ** 0.75
+    return _rounding(x.dtype)
 
 
-# The calculus builds on Function, and Function's operators lead back to the calculus.
-from course_lib.functions import calculus  # noqa: E402
+@cache
+def _rounding(dtype: Any) -> float:
+    return float(np.finfo(dtype).eps) ** 0.75

@@ -1,36 +1,133 @@
-"""Convex sets, as indicator functions: 0 on the set and +∞ off it. The prox is the projection."""
+"""Convex sets, as indicator functions: 0 on the set and +∞ off it. The prox is the projection.
+
+The subdifferential of an indicator is the normal cone, and its conjugate is the support function.
+"""
 
 from abc import abstractmethod
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._inputs import Array, frozen, nonnegative, norm, positive, real_array, shown
-from course_lib.functions.base import Function, rounding
-from course_lib.functions.calculus import common_shape
+from course_lib._inputs import Array, finite_array, frozen, norm, positive, real_array, shown
+from course_lib.functions.base import Function, common_shape, rounding
+from course_lib.functions.calculus import Scaled, Shifted
+from course_lib.functions.set_calculus import Compact
+from course_lib.functions.subdifferentials import Cone, ConvexSet, Point, box, polytope, unit
 
 
 class Indicator(Function):
     """A non-empty closed convex set. Membership allows for rounding errors."""
 
     def contains(self, x: ArrayLike) -> bool:
-        return bool(self._contains(self._point(x)))
+        return self(x) == 0
 
     def project(self, x: ArrayLike) -> Array:
         """The point of the set that is nearest to x."""
-        return self._project(self._point(x))
+        return self.prox(x)
+
+    def shift(self, z: ArrayLike) -> "Indicator":
+        """The set, moved by z."""
+        return ShiftedSet(self, z)
+
+    def scale(self, t: float) -> "Indicator":
+        """The set, divided by t."""
+        return ScaledSet(self, t)
 
     @abstractmethod
     def _project(self, x: Array) -> Array: ...
 
-    def _contains(self, x: Array) -> bool:
-        return norm(x - self._project(x)) <= rounding(x) * norm(x)
-
-    def _value(self, x: Array) -> float:
-        return 0.0 if self._contains(x) else np.inf
+    def _value_within(self, x: Array, noise: Array) -> float:
+        return 0.0 if norm(x - self._project(x)) <= norm(noise) else np.inf
 
     def _prox(self, x: Array, step: float) -> Array:
         return self._project(x)
+
+
+class ShiftedSet(Shifted, Indicator):
+    def _project(self, x: Array) -> Array:
+        return self._prox(x, 1.0)
+
+
+class ScaledSet(Scaled, Indicator):
+    def _project(self, x: Array) -> Array:
+        return self._prox(x, 1.0)
+
+
+def as_set(C: object) -> Indicator:
+    if not isinstance(C, Indicator):
+        raise TypeError(f"C must be a set, such as fn.IndBox(0, 1), got {C}")
+    return C
+
+
+class Support(Scaled):
+    """σ_C(u) = sup ⟨u, x⟩ over x in C. Its subdifferential is the face where that is attained.
+
+    It is the conjugate of the indicator, under its own name.
+    """
+
+    def __init__(self, C: Indicator) -> None:
+        super().__init__(as_set(C).conjugate(), 1)
+        self.C = C
+
+    def conjugate(self) -> Function:
+        return self.C
+
+    def _latex(self, x: str) -> str:
+        return rf"\sigma_C({x})"
+
+    def __repr__(self) -> str:
+        return f"Support({self.C})"
+
+
+class Distance(Function):
+    """The Euclidean distance to a set. Half its square is `C.envelope(1)`."""
+
+    def __init__(self, C: Indicator) -> None:
+        self.C, self.shape, self.accuracy = as_set(C), C.shape, C.accuracy
+
+    def _value(self, x: Array) -> float:
+        return norm(x - self.C._project(x))
+
+    def _noise(self, x: Array) -> Array:
+        return self.C._noise(x)
+
+    def _prox(self, x: Array, step: float) -> Array:
+        """Walk towards the set by `step`, and stop on arrival."""
+        nearest = self.C._project(x)
+        return nearest + max(norm(x - nearest) - step, 0) * unit(x - nearest)
+
+    def _subdifferential(self, x: Array, noise: Array) -> ConvexSet:
+        """Outside, the unit vector away from the set; inside, the normals of length at most 1."""
+        if self.C._value_within(x, noise):
+            return Point(unit(x - self.C._project(x)))
+        normals = self.C._subdifferential(x, noise)
+
+        def project(u: Array) -> Array:
+            normal = normals._project(u)
+            return normal / max(norm(normal), 1)
+
+        def farthest(d: Array) -> Array:
+            normal = normals._project(d)
+            return unit(normal) * (norm(normal) > 1e-10 * norm(d))
+
+        return Compact(x.shape, project, farthest)
+
+    def _conjugate_formula(self) -> Function:
+        from course_lib.functions.balls import IndBallL2
+
+        return self.C.conjugate() + IndBallL2()
+
+    def _conjugate_value(self, u: Array, noise: Array) -> float:
+        return self._conjugate_formula()._value_within(u, noise)
+
+    def _conjugate_subdifferential(self, u: Array, noise: Array) -> ConvexSet:
+        return self._conjugate_formula()._subdifferential(u, noise)
+
+    def _latex(self, x: str) -> str:
+        return rf"\operatorname{{dist}}({x}, C)"
+
+    def __repr__(self) -> str:
+        return f"Distance({self.C})"
 
 
 class IndBox(Indicator):
@@ -45,7 +142,20 @@ class IndBox(Indicator):
             raise ValueError("the box is empty: no number lies between lo and hi")
 
     def _project(self, x: Array) -> Array:
-        return np.minimum(np.maximum(x, self.lo), self.hi).astype(x.dtype, copy=False)
+        lo, hi = self.lo.astype(x.dtype, copy=False), self.hi.astype(x.dtype, copy=False)
+        return np.minimum(np.maximum(x, lo), hi)
+
+    def _subdifferential(self, x: Array, noise: Array) -> ConvexSet:
+        noise = np.maximum(noise, np.abs(x - self._project(x)))
+        at_lo, at_hi = x - self.lo <= noise, self.hi - x <= noise
+        return box(np.where(at_lo, -np.inf, 0), np.where(at_hi, np.inf, 0))
+
+    def _conjugate_value(self, u: Array, noise: Array) -> float:
+        corner = np.where(u > 0, self.hi, self.lo)
+        return np.sum(u * np.where(np.isinf(corner) & (np.abs(u) <= noise), 0, corner))
+
+    def _conjugate_subdifferential(self, u: Array, noise: Array) -> ConvexSet:
+        return box(np.where(u > noise, self.hi, self.lo), np.where(u < -noise, self.lo, self.hi))
 
     def _latex(self, x: str) -> str:
         bounds = r"\ell, u" if self.shape else f"{self.lo:g}, {self.hi:g}".replace("inf", r"\infty")
@@ -55,40 +165,35 @@ class IndBox(Indicator):
         return f"IndBox({shown(self.lo, 'lo')}, {shown(self.hi, 'hi')})"
 
 
-class Ball(Indicator):
-    """A ball around 0. Move it with `shift`."""
+class IndOrthant(IndBox):
+    """x ≥ 0."""
 
-    _subscript: str
+    def __init__(self) -> None:
+        super().__init__(0, np.inf)
 
-    def __init__(self, r: float = 1.0) -> None:
-        self.r = nonnegative(r, "the radius r")
-
-    def _latex(self, x: str) -> str:
-        return rf"\iota_{{\|\cdot\|_{{{self._subscript}}} \le {self.r:g}}}({x})"
+    def conjugate(self) -> Function:
+        return IndBox(-np.inf, 0)  # the polar cone
 
     def __repr__(self) -> str:
-        return f"{type(self).__name__}({self.r:g})"
+        return "IndOrthant()"
 
 
-class IndBallL2(Ball):
-    """‖x‖₂ ≤ r."""
+class IndPoint(IndBox):
+    """x = point."""
 
-    _subscript = "2"
+    def __init__(self, point: ArrayLike = 0.0) -> None:
+        super().__init__(finite_array(point, "point"), point)
 
-    def _project(self, x: Array) -> Array:
-        length = norm(x)
-        return x.copy() if length <= self.r else self.r / length * x
+    def conjugate(self) -> Function:
+        from course_lib.functions.quadratic import Affine
 
+        return Affine(self.lo)
 
-class IndBallL1(Ball):
-    """‖x‖₁ ≤ r."""
+    def _latex(self, x: str) -> str:
+        return rf"\iota_{{\{{{'p' if self.shape else format(self.lo, 'g')}\}}}}({x})"
 
-    _subscript = "1"
-
-    def _project(self, x: Array) -> Array:
-        if np.abs(x).sum() <= self.r:
-            return x.copy()
-        return np.sign(x) * project_on_simplex(np.abs(x), self.r) if self.r else np.zeros_like(x)
+    def __repr__(self) -> str:
+        return f"IndPoint({shown(self.lo, 'point')})"
 
 
 class IndSimplex(Indicator):
@@ -99,6 +204,22 @@ class IndSimplex(Indicator):
 
     def _project(self, x: Array) -> Array:
         return project_on_simplex(x, self.total)
+
+    def _subdifferential(self, x: Array, noise: Array) -> ConvexSet:
+        """The u that are constant where x > 0, and not larger elsewhere."""
+        used = x > noise.max()
+
+        def project(u: Array) -> Array:
+            level = common_level(u[used], u[~used])
+            return np.where(used, level, np.minimum(u, level))
+
+        return Cone(x.shape, project)
+
+    def _conjugate_value(self, u: Array, noise: Array) -> float:
+        return self.total * u.max()
+
+    def _conjugate_subdifferential(self, u: Array, noise: Array) -> ConvexSet:
+        return self.total * simplex_face(u >= u.max() - 2 * noise.max(), np.ones(u.shape))
 
     def _latex(self, x: str) -> str:
         return rf"\iota_{{\Delta_{{{self.total:g}}}}}({x})"
@@ -115,3 +236,40 @@ def project_on_simplex(x: Array, total: float) -> Array:
     theta = levels[largest_first > levels][-1]
     projection = np.maximum(y - theta, 0)
     return (projection * (total / projection.sum())).astype(x.dtype)  # rounding must not add up
+
+
+def common_level(tied: Array, free: Array) -> float:
+    """The mean of the tied entries together with those free ones that lie above that mean."""
+    sums = tied.sum() + np.cumsum(np.append(0, np.sort(free)[::-1]))
+    return np.max(sums / (len(tied) + np.arange(len(free) + 1)))
+
+
+def simplex_face(chosen: Array, signs: Array) -> ConvexSet:
+    """The hull of the vectors signᵢ·eᵢ over the chosen entries."""
+    vertices = np.zeros((np.count_nonzero(chosen), chosen.size))
+    vertices[np.arange(len(vertices)), np.flatnonzero(chosen)] = signs[chosen]
+    return polytope(vertices.reshape(-1, *chosen.shape))
+
+
+class IndSecondOrderCone(Indicator):
+    """‖x[:-1]‖₂ ≤ x[-1]: the ice-cream cone, whose height is the last entry."""
+
+    def _project(self, x: Array) -> Array:
+        if x.ndim != 1 or x.size < 2:
+            raise ValueError(f"x must be a vector with at least 2 entries, got shape {x.shape}")
+        radius, height = norm(x[:-1]), x[-1]
+        if radius <= height:
+            return x.copy()
+        return max(radius + height, 0) / 2 * np.append(unit(x[:-1]), x.dtype.type(1))
+
+    def _subdifferential(self, x: Array, noise: Array) -> ConvexSet:
+        if norm(x) <= norm(noise):
+            return Cone(x.shape, lambda u: -self._project(-u))
+        on_wall = norm(x[:-1]) >= x[-1] - 2 * norm(noise) - rounding(x) * x[-1]
+        return Cone.spanned_by(np.append(unit(x[:-1]), -1)[None][: int(on_wall)])
+
+    def conjugate(self) -> Function:
+        return self.reflect()  # the polar cone
+
+    def _latex(self, x: str) -> str:
+        return rf"\iota_{{\mathrm{{SOC}}}}({x})"

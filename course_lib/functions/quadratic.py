@@ -1,40 +1,65 @@
 """Functions of degree at most two."""
 
+from abc import abstractmethod
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._inputs import Array, finite_array, frozen, number, shown
-from course_lib.functions.base import Function, rounding
+from course_lib._inputs import Array, finite_array, frozen, norm, number, shown
+from course_lib.functions.base import Function, UnavailableError, grouped, rounding
+from course_lib.functions.subdifferentials import Cone, ConvexSet, Point
 from course_lib.operators import as_operator
 
 
-def grouped(x: str) -> str:
-    """A LaTeX argument in brackets, if it needs them."""
-    return f"({x})" if " " in x else x
-
-
-class Zero(Function):
-    """The function 0."""
+class Affine(Function):
+    """⟨c, x⟩ + constant. A number c stands for (c, …, c)."""
 
     smoothness = 0.0
+    _isotropic = True
+
+    def __init__(self, c: ArrayLike, constant: float = 0.0) -> None:
+        self.c, self.constant = frozen(finite_array(c, "c")), number(constant, "constant")
+        self.shape = self.c.shape or None
 
     def _value(self, x: Array) -> float:
-        return 0.0
+        return np.sum(self.c * x) + self.constant
 
     def _grad(self, x: Array) -> Array:
-        return np.zeros_like(x)
+        return np.full(x.shape, self.c, dtype=x.dtype)
 
     def _hessian(self, x: Array) -> Array:
         return np.zeros((x.size, x.size))
 
     def _prox(self, x: Array, step: float) -> Array:
-        return x.copy()
+        return x - step * self._grad(x)
+
+    def conjugate(self) -> Function:
+        from course_lib.functions.indicators import IndPoint
+
+        return IndPoint(self.c) - self.constant
 
     def _latex(self, x: str) -> str:
-        return "0"
+        if not self.c.any():
+            return f"{self.constant:g}"
+        return rf"\langle c, {x} \rangle" + (f" {self.constant:+g}" if self.constant else "")
+
+    def __repr__(self) -> str:
+        return f"Affine({shown(self.c, 'c')}, {self.constant:g})"
+
+
+class Zero(Affine):
+    """The function 0."""
+
+    def __init__(self) -> None:
+        super().__init__(0)
+
+    def _prox(self, x: Array, step: float) -> Array:
+        return x.copy()
+
+    def __repr__(self) -> str:
+        return "Zero()"
 
 
 class SquaredNorm(Function):
@@ -42,6 +67,7 @@ class SquaredNorm(Function):
 
     smoothness = 1.0
     strong_convexity = 1.0
+    _isotropic = True
 
     def _value(self, x: Array) -> float:
         return np.vdot(x, x) / 2
@@ -55,11 +81,41 @@ class SquaredNorm(Function):
     def _prox(self, x: Array, step: float) -> Array:
         return x / (1 + step)
 
+    def conjugate(self) -> Function:
+        return self
+
     def _latex(self, x: str) -> str:
         return rf"\tfrac12\|{x}\|^2"
 
 
-class Quadratic(Function):
+class Degree2(Function):
+    """f(x) = ½⟨x, Qx⟩ + ⟨c, x⟩ + f(0). The conjugate is finite only on c + range(Q)."""
+
+    @abstractmethod
+    def _range(self) -> tuple[Array, Array]:
+        """The eigenvectors of Q with a positive eigenvalue, as columns, and those eigenvalues."""
+
+    def _solve(self, u: Array, noise: Array) -> Array | None:
+        """The shortest x with ∇f(x) = u, if there is one."""
+        (V, values), c = self._range(), self._grad(np.zeros(u.shape))
+        target = (u - c).ravel()
+        if norm(target - V @ (V.T @ target)) > norm(noise) + rounding(u) * norm(c):
+            return None
+        return (V @ (V.T @ target / values)).reshape(u.shape)
+
+    def _conjugate_value(self, u: Array, noise: Array) -> float:
+        x = self._solve(u, noise)
+        return np.inf if x is None else np.vdot(u, x) - self._value(x)
+
+    def _conjugate_subdifferential(self, u: Array, noise: Array) -> ConvexSet:
+        V, x = self._range()[0], self._solve(u, noise)
+        assert x is not None
+        if V.shape[1] == u.size:
+            return Point(x)
+        return Point(x) + Cone(u.shape, lambda d: d - (V @ (V.T @ d.ravel())).reshape(d.shape))
+
+
+class Quadratic(Degree2):
     """½⟨x, Qx⟩ + ⟨c, x⟩ + constant, for a symmetric positive semidefinite matrix Q."""
 
     def __init__(self, Q: ArrayLike, c: ArrayLike | None = None, constant: float = 0.0) -> None:
@@ -84,6 +140,9 @@ class Quadratic(Function):
     @property
     def strong_convexity(self) -> float:
         return float(self._values[0])
+
+    def _range(self) -> tuple[Array, Array]:
+        return self._vectors[:, self._values > 0], self._values[self._values > 0]
 
     def _value(self, x: Array) -> float:
         return x @ self.Q @ x / 2 + self.c @ x + self.constant
@@ -115,10 +174,10 @@ def without_noise(spectrum: Array) -> Array:
     return np.where(spectrum > noise, spectrum, 0)
 
 
-class LeastSquares(Function):
+class LeastSquares(Degree2):
     """½‖Ax − b‖². A may be an array, a sparse matrix, a `LinearOperator` or an `Operator`."""
 
-    # The prox and μ come from a dense SVD of A, up to this many entries.
+    # The prox, the conjugate and μ come from a dense SVD of A, up to this many entries.
     _SVD_LIMIT = 4_000_000
 
     def __init__(self, A: Any, b: ArrayLike) -> None:
@@ -142,6 +201,15 @@ class LeastSquares(Function):
     def _svd(self) -> tuple[Array, Array, Array]:
         U, s, Vt = np.linalg.svd(self.A.to_array(), full_matrices=False)
         return U, without_noise(s), Vt
+
+    def _range(self) -> tuple[Array, Array]:
+        if not self._small:
+            raise UnavailableError(
+                "A is too large for the SVD behind this conjugate. Keep A outside the function: "
+                "the conjugate of SquaredNorm().shift(b) has a formula."
+            )
+        _, s, Vt = self._svd
+        return Vt[s > 0].T, s[s > 0] ** 2
 
     def _value(self, x: Array) -> float:
         residual = self.A @ x - self.b

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import nbformat
@@ -65,11 +65,13 @@ def holds_work(sheet: Path) -> bool:
     return stamp_of(notebook).get("blank") != _fingerprint(notebook)
 
 
-def release(course: Path) -> Iterator[tuple[Path, str]]:
+def release(course: Path, only: Sequence[str] = ()) -> Iterator[tuple[Path, str]]:
     """Write each sheet, and yield it with "written", "unchanged", or "kept" if it holds work."""
     solutions = sorted((course / "solutions").glob("*.ipynb"))
-    if not solutions:
-        raise CourseError(f"There are no sheets in {course / 'solutions'}.")
+    for start in only or [""]:
+        if not any(path.name.startswith(start) for path in solutions):
+            raise CourseError(f"There is no sheet {start}*.ipynb in {course / 'solutions'}.")
+    solutions = [path for path in solutions if path.name.startswith(tuple(only) or "")]
     for solution in solutions:  # find every fault before writing anything
         load_exercises(course, solution.stem)
     for solution, text in [(path, student_copy(path)) for path in solutions]:

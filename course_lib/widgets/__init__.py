@@ -4,7 +4,7 @@ from course_lib.widgets.controls import Choice, Iteration, Point, Slider
 from course_lib.widgets.explorer import Explorer
 from course_lib.widgets.scene import Area, Arrow, Axis, Dots, Line, Panel, Scene, Text, Verdict
 from course_lib.widgets.source import show_source
-from course_lib.widgets.still import plot_convergence
+from course_lib.widgets.still import plot_convergence, plot_panels, plot_set
 
 __all__ = [
     "Area",
@@ -22,5 +22,7 @@ __all__ = [
     "Text",
     "Verdict",
     "plot_convergence",
+    "plot_panels",
+    "plot_set",
     "show_source",
 ]

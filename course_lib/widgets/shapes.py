@@ -1,5 +1,6 @@
 """Rows of points for the marks of a scene."""
 
+import math
 from collections.abc import Callable, Iterable
 
 import contourpy
@@ -8,8 +9,9 @@ from numpy.typing import ArrayLike
 
 from course_lib._inputs import Array
 from course_lib.functions import Indicator
-from course_lib.widgets.scene import Axis, Line
-from course_lib.widgets.theme import FAINT
+from course_lib.functions.subdifferentials import ConvexSet
+from course_lib.widgets.scene import Area, Axis, Dots, Line, Mark
+from course_lib.widgets.theme import BLUE, FAINT
 
 BREAK = np.full((1, 2), np.nan)
 
@@ -46,6 +48,24 @@ def circle(center: ArrayLike = (0, 0), radius: float = 1.0, n: int = 97) -> Arra
 def outline(C: Indicator, far: float = 1e3) -> Array:
     """The boundary of a bounded convex set in the plane: the projection of a distant circle."""
     return np.array([C.project(point) for point in circle(radius=far, n=145)])
+
+
+def set_marks(S: ConvexSet, label: str = "", color: str = BLUE, at: ArrayLike = 0) -> list[Mark]:
+    """A subdifferential in the plane, moved to `at`; one of numbers lies along the first axis.
+
+    Always two marks, so that it can turn from a point into a segment or a polygon during a drag.
+    """
+    if S.is_empty:
+        corners = np.empty((0, 2))
+    elif math.prod(S.shape) == 1:
+        corners = graph(np.unique(np.clip(S.interval(), -1e3, 1e3)), 0)
+    else:
+        corners = S.outline()
+    corners = corners + at
+    return [
+        Area(np.concatenate([corners, corners[:1]]), label, color, opacity=0.25, width=3),
+        Dots(corners if len(corners) <= 12 else [], color=color, size=8),
+    ]
 
 
 def level_lines(

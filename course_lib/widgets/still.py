@@ -2,6 +2,7 @@
 
 import io
 import itertools
+import math
 import textwrap
 from collections.abc import Mapping
 from typing import Any
@@ -9,7 +10,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from course_lib.functions.subdifferentials import ConvexSet
 from course_lib.widgets.scene import Area, Arrow, Axis, Dots, Line, Mark, Panel, Scene, Text
+from course_lib.widgets.shapes import set_marks
 from course_lib.widgets.theme import CYCLE, GREY
 
 _DASHES = {"solid": "-", "dash": "--", "dot": ":"}
@@ -65,12 +68,31 @@ def plot_convergence(
     return fig
 
 
+def plot_set(S: ConvexSet, title: str = "", reach: float = 3.0) -> Any:
+    """A subdifferential in one or two dimensions, between −reach and reach."""
+    line = math.prod(S.shape) == 1
+    across = Axis("u" if line else "u₁", -reach, reach)
+    up = Axis("", -reach / 10, reach / 10, ticks={}) if line else Axis("u₂", -reach, reach)
+    fig = _canvas(5, 1.4) if line else _canvas(3.6, 3.6)
+    _draw_panel(
+        fig.add_subplot(), Panel(title or repr(S)[:50], across, up, set_marks(S), equal=True)
+    )
+    return fig
+
+
+def plot_panels(*panels: Panel) -> Any:
+    """Panels side by side, as a still figure."""
+    fig = _canvas(max(4.4 * len(panels), 5.5), 4.1)
+    for i, panel in enumerate(panels, 1):
+        _draw_panel(fig.add_subplot(1, len(panels), i), panel)
+    return fig
+
+
 def figure(scene: Scene) -> Any:
-    fig = _canvas(max(4.6 * len(scene.panels), 6), 4.8)
+    fig = plot_panels(*scene.panels)
+    fig.set_figheight(4.8)
     caption = textwrap.fill(scene.verdict.text, round(11 * fig.get_figwidth()))
     fig.suptitle(f"{caption}\n{scene.error}".strip(), fontsize=10, parse_math=False)
-    for i, panel in enumerate(scene.panels, 1):
-        _draw_panel(fig.add_subplot(1, len(scene.panels), i), panel)
     return fig
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from course_lib._inputs import Array
 from course_lib._watchdog import TookTooLong, describe, watchdog
 from course_lib.algorithms import run
+from course_lib.functions import Function, Scalar
 
 Method = Callable[..., Any] | None
 
@@ -29,18 +30,32 @@ class Yours:
         """then(function(*args)), or None if there is no function or it fails."""
         if self.function is None:
             return None
-        if not callable(self.function):
-            self.error = (
-                "Pass your function itself, without calling it: no brackets after its name."
-            )
-            return None
+        function = self.function
         own = [arg.copy() if isinstance(arg, np.ndarray) else arg for arg in args]
+        return self._guarded(lambda: then(function(*own)), 200_000)
+
+    def _guarded(self, work: Callable[[], Any], lines: int) -> Any:
+        if not callable(self.function):
+            self.error = "Pass your function itself, without calling it: no brackets."
+            return None
         try:
-            with contextlib.redirect_stdout(io.StringIO()), watchdog(lines=200_000, seconds=3):
-                return then(self.function(*own))
+            with contextlib.redirect_stdout(io.StringIO()), watchdog(lines, seconds=3):
+                return work()
         except (Exception, TookTooLong) as error:
             self.error = f"Your function is not drawn. {describe(error)}"
             return None
+
+    def scalar(self, compute: Callable[[Function], Any]) -> Any:
+        """compute(f) for the student's function of one number, or None if that fails.
+
+        It may be a `Function`, or a plain Python function, which is wrapped as a `Scalar`.
+        """
+        if self.function is None:
+            return None
+        given = self.function
+        return self._guarded(
+            lambda: compute(given if isinstance(given, Function) else Scalar(given)), 3_000_000
+        )
 
     def path(self, *args: Any, n: int, like: Array) -> Array | None:
         """The iterates x₀, …, x_n of a generator, each of the same shape as `like`."""

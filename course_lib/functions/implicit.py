@@ -1,0 +1,78 @@
+"""The conjugate and the subdifferential of a function for which only the prox is at hand."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from course_lib._inputs import Array, finite_array, norm
+from course_lib.functions.base import Function, require_convex
+from course_lib.functions.subdifferentials import ConvexSet, Extreme, unit
+
+
+def maximiser(f: Function, u: Array) -> Array | None:
+    """A point at which ⟨u, x⟩ − f(x) is largest; None if it grows without bound.
+
+    This is proximal point with growing steps. Its speed ‖x⁺ − x‖/τ tends to the distance from u
+    to the domain of f*.
+    """
+    require_convex(f, "The conjugate")
+    u, x = u.astype(float), np.zeros(u.shape)
+    tolerance, speeds = max(1e-9, f.accuracy) * max(norm(u), 1e-3), []
+    for step in 4.0 ** np.arange(-2, 16):
+        x, previous = f._prox(x + step * u, step), x
+        speeds.append(norm(x - previous) / step)
+        if speeds[-1] <= tolerance:
+            return x
+        if step > 1e4 and speeds[-1] > (1 - 1e-4) * speeds[-3]:
+            break  # it runs off at constant speed
+    return x if speeds[-1] <= 100 * tolerance else None
+
+
+def conjugate_from_prox(f: Function, u: Array) -> float:
+    """f*(u), to about 1e-6 for a function of moderate scale."""
+    x = maximiser(f, u)
+    return math.inf if x is None else np.vdot(u, x) - f._value(x)
+
+
+class SlopesFromProx(ConvexSet):
+    """∂f(x), to about 1e-5, from the fact that u ∈ ∂f(x) exactly when prox(x + u) = x."""
+
+    tol = 1e-5
+
+    def __init__(self, f: Function, x: Array, known: Array | None = None) -> None:
+        require_convex(f, "The subdifferential")
+        self.f, self.x, self.shape, self.known = f, x, x.shape, known
+
+    def element(self) -> Array:
+        return super().element() if self.known is None else self.known
+
+    def _towards(self, u: Array, reach: float) -> Array:
+        """Tends to the projection of u on ∂f(x) as the reach goes to 0."""
+        step = reach * max(norm(self.x), 1e-2) / max(norm(u), 1)
+        return u + (self.x - self.f._prox(self.x + step * u, step)) / step
+
+    @property
+    def is_empty(self) -> bool:  # type: ignore[override]
+        """At a vertical tangent, the slopes nearby grow without bound."""
+        if self.known is not None:
+            return False
+        coarse, fine = (norm(self._towards(np.zeros(self.shape), reach)) for reach in (1e-4, 1e-7))
+        return fine > 1.2 * coarse + 1
+
+    def contains(self, u: ArrayLike, tol: float | None = None) -> bool:
+        u = finite_array(u, "u", self.shape)
+        return norm(self.f._prox(self.x + u, 1.0) - self.x) <= self._slack(u, tol)
+
+    __contains__ = contains
+
+    def _project(self, u: Array) -> Array:
+        return self._towards(u, 1e-7)
+
+    def _extreme(self, d: Array) -> Extreme:
+        """The slope just beside x, unless the domain ends there."""
+        h = 1e-6 * max(norm(self.x), 1e-2)
+        near, far = (self._towards(size * unit(d), 1e-6) for size in (1e3, 1e4))
+        if norm(far - near) > 1 + norm(near) / 2 or np.isinf(self.f._value(self.x + h * unit(d))):
+            return Extreme(unit(far - near) if norm(far - near) > 1 else unit(d), is_ray=True)
+        return Extreme(far)
