@@ -2,6 +2,7 @@
 
 import statistics
 import time
+import tracemalloc
 from collections.abc import Callable
 
 
@@ -14,6 +15,14 @@ def medians(*rivals: Callable[[], object], rounds: int = 15) -> list[float]:
             rival()
             times.append(time.perf_counter() - start)
     return [statistics.median(times[1:]) for times in samples]
+
+
+def peak_megabytes(work: Callable[[], object]) -> float:
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
 
 
 def report(what: str, ours: float, peer: float, at_most: float, unit: str = "ms") -> bool:

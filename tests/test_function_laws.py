@@ -29,7 +29,10 @@ def minimise(name, objective_of):
     x = cp.Variable(ZOO[name].shape)
     value, constraints = ZOO[name].model(x)
     problem = cp.Problem(cp.Minimize(objective_of(x, value)), constraints)
-    return problem.solve("CLARABEL"), x.value
+    try:
+        return problem.solve("CLARABEL"), x.value
+    except cp.SolverError:  # interior points struggle exactly on a kink
+        return problem.solve("SCS", eps=1e-9), x.value
 
 
 def test_the_zoo_has_every_function():

@@ -1,6 +1,7 @@
-"""Functions against cvxpy, finite differences, and cases worked on paper."""
+"""Functions on cases worked on paper, at their edges, and against finite differences."""
 
-import cvxpy as cp
+import math
+
 import numpy as np
 import pytest
 import scipy.sparse
@@ -9,53 +10,18 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from course_lib import functions as fn
+from tests.function_zoo import FUNCTIONS, ZOO, A, b, labels, z
 
-rng = np.random.default_rng(0)
-A, W, b, z = (
-    rng.normal(size=(6, 4)),
-    rng.normal(size=(2, 4)),
-    rng.normal(size=6),
-    rng.normal(size=4),
-)
-labels = np.sign(b)
-CASES = {  # ours, and the same as (objective, constraints) for cvxpy
-    "l1": (fn.NormL1(), lambda x: (cp.norm1(x), [])),
-    "l2": (fn.NormL2(), lambda x: (cp.norm2(x), [])),
-    "zero": (fn.Zero(), lambda x: (0 * cp.sum(x), [])),
-    "square": (fn.SquaredNorm(), lambda x: (cp.sum_squares(x) / 2, [])),
-    "huber": (fn.Huber(0.7), lambda x: (cp.sum(cp.huber(x, 0.7)) / 2, [])),
-    "tall": (fn.LeastSquares(A, b), lambda x: (cp.sum_squares(A @ x - b) / 2, [])),
-    "wide": (fn.LeastSquares(W, b[:2]), lambda x: (cp.sum_squares(W @ x - b[:2]) / 2, [])),
-    "singular": (
-        fn.Quadratic(W.T @ W, z, 3),
-        lambda x: (cp.sum_squares(W @ x) / 2 + z @ x + 3, []),
-    ),
-    "box": (
-        fn.IndBox([-1, 0, -np.inf, 0], 0.5),
-        lambda x: (0 * x[0], [x[[0, 1, 3]] >= [-1, 0, 0], x <= 0.5]),
-    ),
-    "ball1": (fn.IndBallL1(1.3), lambda x: (0 * x[0], [cp.norm1(x) <= 1.3])),
-    "ball2": (fn.IndBallL2(1.3), lambda x: (0 * x[0], [cp.norm2(x) <= 1.3])),
-    "simplex": (fn.IndSimplex(2), lambda x: (0 * x[0], [x >= 0, cp.sum(x) == 2])),
-}
-SMOOTH = [CASES[name][0] for name in ("square", "huber", "tall", "wide", "singular")]
-SMOOTH += [fn.Logistic(A, labels), 0.3 * fn.Logistic(A, labels).shift(z) + fn.SquaredNorm() / 2]
+SMOOTH = [ZOO[name].f for name in ("SquaredNorm", "Quadratic, singular", "LeastSquares", "Affine")]
+SMOOTH += [fn.Logistic(), 0.3 * fn.Logistic(A, labels).shift(z) + fn.SquaredNorm() / 2]
+SMOOTH += [
+    fn.Logistic().scale(-2).compose(A),
+    fn.separable_sum([fn.Logistic(), fn.SquaredNorm()], [1, 3]),
+]
 points = arrays(float, 4, elements=st.floats(-10, 10))
 
 
-@pytest.mark.parametrize("name", CASES)
-def test_value_and_prox_off_the_defaults(name):
-    f, model = CASES[name]
-    f, v, x = 0.3 * f.shift(z), np.array([3, -2, 0.1, 1]), cp.Variable(4)
-    objective, constraints = model(x - z)
-    cp.Problem(cp.Minimize(2.5 * 0.3 * objective + cp.sum_squares(x - v) / 2), constraints).solve(
-        "CLARABEL"
-    )
-    assert f.prox(v, 2.5) == pytest.approx(x.value, abs=1e-4)
-    assert f(f.prox(v, 2.5)) == pytest.approx(0.3 * objective.value, abs=1e-4)
-
-
-@pytest.mark.parametrize("f", SMOOTH, ids=str)
+@pytest.mark.parametrize("f", [*SMOOTH, fn.Huber(0.7), fn.NormL1().envelope(2)])
 @given(x=points, y=points)
 def test_gradient_and_constants(f, x, y):
     differences = [(f(x + 1e-6 * e) - f(x - 1e-6 * e)) / 2e-6 for e in np.eye(4)]
@@ -64,7 +30,9 @@ def test_gradient_and_constants(f, x, y):
     assert f.strong_convexity * half_square - 1e-9 <= excess <= f.smoothness * half_square + 1e-9
 
 
-@pytest.mark.parametrize("f", [f for f in SMOOTH if not isinstance(f, fn.Huber)], ids=str)
+@pytest.mark.parametrize(
+    "f", [*SMOOTH, fn.Exp(), fn.Power(3), fn.NegLog().shift(-3), fn.NegEntropy().shift(-3)]
+)
 def test_hessian(f):
     differences = [(f.grad(z + 1e-6 * e) - f.grad(z - 1e-6 * e)) / 2e-6 for e in np.eye(4)]
     assert f.hessian(z) == pytest.approx(np.array(differences), abs=1e-6)
@@ -87,13 +55,84 @@ def test_simplex_on_paper():
     assert fn.IndSimplex().prox([0.5, 0, 0], 1) == pytest.approx([2 / 3, 1 / 6, 1 / 6])
 
 
-@pytest.mark.parametrize("name", ["box", "ball1", "ball2", "simplex"])
+@pytest.mark.parametrize("name", [name for name in FUNCTIONS if name.startswith("Ind")])
 @given(x=points, scale=st.sampled_from([1e-9, 1, 1e9]), dtype=st.sampled_from(["f4", "f8"]))
 def test_a_projection_lands_in_its_set(name, x, scale, dtype):
-    C = CASES[name][0]
-    projection = C.prox((scale * x).astype(dtype), 1)
+    C = ZOO[name].f
+    projection = C.prox(np.resize(scale * x, ZOO[name].shape).astype(dtype), 1)
     assert C(projection) == 0
     assert projection.dtype == dtype
+
+
+def test_group_norm_at_zero():
+    assert not fn.NormL21().prox(np.zeros((2, 3))).any()
+
+
+def test_hard_thresholding_is_marked_and_minimises():
+    f, grid = 0.3 * fn.NormL0(), np.linspace(-3, 3, 601).round(2)
+    assert not f.convex and not (f + fn.SquaredNorm()).convex and fn.NormL1().convex
+    for x in (-2, 1.2, 1.25):
+        assert f.prox(x, 2.5) == grid[np.argmin(0.75 * (grid != 0) + (grid - x) ** 2 / 2)]
+    assert f.conjugate().conjugate()([5, 0]) == 0
+
+
+@pytest.mark.parametrize(
+    ("f", "x", "expected"),
+    [
+        (fn.NormL1(), 0, "[-1, 1]"),
+        (fn.NormL1(), [1e-30, 0, -2], "{1} × [-1, 1] × {-1}"),
+        (2 * fn.NormL1().shift(0.3), 0.1 + 0.2, "[-2, 2]"),
+        (fn.Hinge(), 1, "[-1, 0]"),
+        (fn.IndOrthant(), [0, 1], "(-∞, 0] × {0}"),
+        (fn.IndOrthant(), -1, "∅"),
+        (fn.NegEntropy(), 0, "∅"),
+        (fn.Scalar(lambda t: -math.sqrt(t)), 0, "∅"),
+        (fn.Scalar(lambda t: t if t >= 0 else math.inf), 0, "(-∞, 1]"),
+        (fn.Scalar(abs).conjugate(), 1, "[0, ∞)"),
+        (fn.maximum(fn.IndOrthant() - 1, fn.Affine(1)), 0, "(-∞, 1]"),
+        (fn.NormL2(), [0, 0], "<ball of radius 1 around [0, 0]>"),
+        (fn.NormLinf(), [2, -2], "conv [[1, 0], [0, -1]]"),
+    ],
+)
+def test_subdifferentials_on_paper(f, x, expected):
+    assert repr(f.subdifferential(x)) == expected
+
+
+def test_outlines():
+    def corners(S):
+        return {tuple(point) for point in S.outline(far=10).round(9)}
+
+    assert corners(fn.NormL1().subdifferential([0, 0])) == {(1, 1), (1, -1), (-1, 1), (-1, -1)}
+    assert corners(fn.NormL1().compose([[1, 2]]).subdifferential([2, -1])) == {(1, 2), (-1, -2)}
+    assert corners(fn.IndOrthant().subdifferential([0, 0])) == {(0, 0), (-10, 0), (0, -10)}
+    assert corners(fn.IndBallL2(5).subdifferential([3, 4])) == {(0, 0), (6, 8)}
+    assert np.linalg.norm(fn.NormL2().subdifferential([0, 0]).outline(), axis=1) == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    ("phi", "u", "expected"),
+    [
+        (math.exp, [2, 0, -0.1], [2 * math.log(2) - 2, 0, np.inf]),
+        (abs, [1, -0.5, 1.001], [0, 0, np.inf]),
+        (lambda t: -np.log(t), [-2, 0], [-1 - math.log(2), np.inf]),
+        (lambda t: t * math.log(t), [1, -3], [1, math.exp(-4)]),
+        (lambda t: -((1 - t * t) ** 0.5), [0.75], [1.25]),
+        (lambda t: (t - 500) ** 2 / 2, [3], [1504.5]),
+        (lambda t: math.hypot(1, t), [1, 0.6], [0, -0.8]),
+    ],
+)
+def test_numerical_conjugates_on_paper(phi, u, expected):
+    star = fn.Scalar(phi).conjugate()
+    assert [star(slope) for slope in u] == pytest.approx(expected, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    "f", [fn.Exp(), fn.NegLog(), fn.NegEntropy(), fn.Power(1.1), fn.Logistic()]
+)
+@pytest.mark.parametrize("x", [-300, -1e-3, 40, 1e8])
+def test_proxes_far_out_solve_their_equation(f, x):
+    p = f.prox(x, 2)
+    assert p + 2 * f.grad(p) == pytest.approx(x, rel=1e-9)
 
 
 def test_logistic_does_not_overflow():
@@ -122,7 +161,21 @@ def test_prints_as_latex():
         (lambda: fn.NormL1().prox([1], -1), "step must be positive"),
         (lambda: -1 * fn.NormL1(), "weight .* must not be negative"),
         (lambda: fn.NormL1().grad([1]), "not differentiable.*Use its prox"),
-        (lambda: (fn.NormL1() + fn.NormL2()).prox([1]), "splitting"),
+        (lambda: (fn.IndBox(0, 1) + fn.IndBox(2, 3)).prox([1]), "domain empty"),
+        (lambda: fn.IndAffine([[1, 1], [2, 2]], [1, 3]), "no solution"),
+        (lambda: fn.IndPolyhedron([[1], [-1]], [0, -1]), "no solution"),
+        (lambda: fn.maximum(fn.NormL1(), fn.IndBox(0, 1)).prox([3]), "finite everywhere"),
+        (lambda: fn.NormL0().envelope(1), "not convex"),
+        (lambda: (fn.NormL0() + fn.NormL1()).prox([1]), "not convex"),
+        (lambda: fn.Power(0.5), "convex only"),
+        (lambda: fn.NormNuclear()([1, 2]), "must be a matrix"),
+        (lambda: fn.NormL1().scale(0), "must not be 0"),
+        (lambda: fn.NormL1() - fn.NormL2(), "difference"),
+        (lambda: fn.Distance(fn.NormL1()), "must be a set"),
+        (lambda: fn.separable_sum([fn.NormL1()] * 2)([1, 2, 3]), "needs 2 rows"),
+        (lambda: fn.Custom(np.sum).prox([1, 2]), "values alone"),
+        (lambda: fn.Scalar(lambda t: math.inf), "not finite anywhere"),
+        (lambda: fn.NegEntropy().subgradient([0]), "empty"),
         (lambda: fn.Quadratic([[1, 0], [0, -1]]), "not convex"),
         (lambda: fn.Quadratic([[1, 1], [0, 1]]), "symmetric"),
         (lambda: fn.Logistic([[1]], [0]), r"2 \* labels - 1"),

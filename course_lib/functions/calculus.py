@@ -97,7 +97,9 @@ class Shifted(Transformed):
         return self.f._hessian(self._back(x))
 
     def _prox(self, x: Array, step: float) -> Array:
-        return self.z.astype(x.dtype, copy=False) + self.f._prox(self._back(x), step)
+        y = self._back(x)
+        p = self.f._prox(y, step)
+        return np.where(p == y, x, self.z.astype(x.dtype, copy=False) + p)  # unmoved stays exact
 
     def _noise(self, x: Array) -> Array:
         return super()._noise(x) + self.f._noise(self._back(x))
@@ -137,7 +139,8 @@ class Scaled(Transformed):
         return self.t**2 * self.f._hessian(self.t * x)
 
     def _prox(self, x: Array, step: float) -> Array:
-        return self.f._prox(self.t * x, self.t**2 * step) / self.t
+        p = self.f._prox(self.t * x, self.t**2 * step)
+        return np.where(p == self.t * x, x, p / self.t)  # unmoved stays exact
 
     def _noise(self, x: Array) -> Array:
         return self.f._noise(self.t * x) / abs(self.t)

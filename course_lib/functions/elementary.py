@@ -7,7 +7,7 @@ import numpy as np
 from course_lib._inputs import Array, number
 from course_lib.functions.base import Function, UnavailableError
 from course_lib.functions.quadratic import Affine
-from course_lib.functions.subdifferentials import ConvexSet, Empty, Point
+from course_lib.functions.subdifferentials import ConvexSet, Empty, box
 
 
 def _omega(t: Array) -> Array:
@@ -65,7 +65,11 @@ class NegEntropy(Function):
 
     def _subdifferential(self, x: Array, noise: Array) -> ConvexSet:
         """Empty at 0, although the value is finite there: the tangent is vertical."""
-        return Point(self._grad(x)) if np.all(x > 0) else Empty(x.shape)
+        if np.any(x <= 0):
+            return Empty(x.shape)
+        blur = np.where(noise > 1e-9 * x, noise, 0)  # so near 0, rounding changes the slope a lot
+        with np.errstate(divide="ignore"):
+            return box(np.log(np.maximum(x - blur, 0)) + 1, np.log(x + blur) + 1)
 
     def conjugate(self) -> Function:
         return Exp().shift(1)

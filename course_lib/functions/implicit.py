@@ -1,11 +1,11 @@
 """The conjugate and the subdifferential of a function for which only the prox is at hand."""
 
 import math
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from course_lib._inputs import Array, finite_array, norm
+from course_lib._inputs import Array, norm
 from course_lib.functions.base import Function, require_convex
 from course_lib.functions.subdifferentials import ConvexSet, Extreme, unit
 
@@ -19,12 +19,12 @@ def maximiser(f: Function, u: Array) -> Array | None:
     require_convex(f, "The conjugate")
     u, x = u.astype(float), np.zeros(u.shape)
     tolerance, speeds = max(1e-9, f.accuracy) * max(norm(u), 1e-3), []
-    for step in 4.0 ** np.arange(-2, 16):
+    for step in 4.0 ** np.arange(-2, 16 - math.log(min(max(norm(u), 1e-12), 1), 4)):
         x, previous = f._prox(x + step * u, step), x
         speeds.append(norm(x - previous) / step)
         if speeds[-1] <= tolerance:
             return x
-        if step > 1e4 and speeds[-1] > (1 - 1e-4) * speeds[-3]:
+        if step > 1e4 and norm(x) > 1e5 and speeds[-1] > (1 - 1e-4) * speeds[-3]:
             break  # it runs off at constant speed
     return x if speeds[-1] <= 100 * tolerance else None
 
@@ -49,22 +49,20 @@ class SlopesFromProx(ConvexSet):
 
     def _towards(self, u: Array, reach: float) -> Array:
         """Tends to the projection of u on ∂f(x) as the reach goes to 0."""
+        reach *= math.sqrt(max(self.f.accuracy / 1e-14, 1))  # an iterated prox is not that sharp
         step = reach * max(norm(self.x), 1e-2) / max(norm(u), 1)
         return u + (self.x - self.f._prox(self.x + step * u, step)) / step
 
-    @property
+    @cached_property
     def is_empty(self) -> bool:  # type: ignore[override]
         """At a vertical tangent, the slopes nearby grow without bound."""
-        if self.known is not None:
-            return False
-        coarse, fine = (norm(self._towards(np.zeros(self.shape), reach)) for reach in (1e-4, 1e-7))
-        return fine > 1.2 * coarse + 1
+        if self.known is not None or self.f.accuracy:
+            return False  # an iterated prox cannot tell a vertical tangent from a steep one
+        coarse, fine = (norm(self._towards(np.zeros(self.shape), reach)) for reach in (1e-5, 1e-7))
+        return fine > 1.1 * coarse + 1
 
-    def contains(self, u: ArrayLike, tol: float | None = None) -> bool:
-        u = finite_array(u, "u", self.shape)
-        return norm(self.f._prox(self.x + u, 1.0) - self.x) <= self._slack(u, tol)
-
-    __contains__ = contains
+    def _miss(self, u: Array) -> float:
+        return norm(self.f._prox(self.x + u, 1.0) - self.x)
 
     def _project(self, u: Array) -> Array:
         return self._towards(u, 1e-7)

@@ -6,8 +6,13 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from course_lib._inputs import Array, Shape
-from course_lib.functions.subdifferentials import ConvexSet, Extreme, Point, polytope
+from course_lib.functions.subdifferentials import ConvexSet, Extreme, Point, polytope, unit
 from course_lib.operators import Operator
+
+
+def _steepest_ray(found: Sequence[Extreme], d: Array) -> Extreme | None:
+    rays = [extreme for extreme in found if extreme.is_ray]
+    return max(rays, key=lambda ray: np.vdot(unit(ray.vector), d), default=None)
 
 
 class Derived(ConvexSet):
@@ -30,6 +35,9 @@ class Moved(Derived):
     def _project(self, u: Array) -> Array:
         return self.t * self.S._project((u - self.offset) / self.t) + self.offset
 
+    def _miss(self, u: Array) -> float:
+        return abs(self.t) * self.S._miss((u - self.offset) / self.t)
+
     def _extreme(self, d: Array) -> Extreme:
         vector, is_ray = self.S._extreme(self.t * d)
         return Extreme(self.t * vector + (0 if is_ray else self.offset), is_ray)
@@ -46,7 +54,7 @@ class MinkowskiSum(Derived):
 
     def _extreme(self, d: Array) -> Extreme:
         one, other = (part._extreme(d) for part in self.parts)
-        return one if one.is_ray else other if other.is_ray else Extreme(one.vector + other.vector)
+        return _steepest_ray([one, other], d) or Extreme(one.vector + other.vector)
 
 
 class Image(Derived):
@@ -76,8 +84,9 @@ class Hull(Derived):
 
     def _extreme(self, d: Array) -> Extreme:
         found = [part._extreme(d) for part in self.parts]
-        rays = [extreme for extreme in found if extreme.is_ray]
-        return rays[0] if rays else max(found[: self.count], key=lambda e: np.vdot(e.vector, d))
+        return _steepest_ray(found, d) or max(
+            found[: self.count], key=lambda e: np.vdot(e.vector, d)
+        )
 
 
 def hull(sets: Sequence[ConvexSet], rays_of: Sequence[ConvexSet]) -> ConvexSet:

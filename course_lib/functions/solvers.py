@@ -29,12 +29,13 @@ def without_dust(z: Array, x: Array, accuracy: float) -> Array:
 def prox_of_sum(total: Function, f: Prox, g: Prox, x: Array, step: float) -> Array:
     """ADMM on f + (g + ‖· − x‖²/2·step), with a penalty that balances its two residuals."""
     z, slope, sigma = x, np.zeros(x.shape), min(step, 1.0)
+    pull = max(norm(x), norm(f(x, sigma)), norm(g(x, sigma))) * sigma / step
     for k in range(MAX_ITER):
         y = f(z - sigma * slope, sigma)
         mixed = sigma * step / (sigma + step)
         z, previous = g(mixed * (y / sigma + slope + x / step), mixed), z
         slope = slope + (y - z) / sigma
-        size = max(norm(y), norm(z), 1e-3 * min(norm(x), sigma * norm(slope)))
+        size = max(norm(y), norm(z), 1e-3 * pull)
         apart, moving = norm(y - z), norm(z - previous)
         if max(apart, moving) <= 2e-15 * (size + sigma * norm(slope)):
             break
@@ -42,7 +43,7 @@ def prox_of_sum(total: Function, f: Prox, g: Prox, x: Array, step: float) -> Arr
             break
         if k % 10 == 9 and k < 1000 and not 0.1 * moving <= apart <= 10 * moving:
             sigma = min(max(sigma * (0.5 if apart > moving else 2), 1e-6 * min(step, 1)), step)
-    if max(apart, moving) > ITERATIVE * max(size, norm(x) * sigma / step):
+    if max(apart, moving) > ITERATIVE * max(size, pull):
         raise gave_up(total)
     return z
 
@@ -76,12 +77,14 @@ def prox_of_max_affine(A: Array, b: Array, x: Array, step: float) -> tuple[Array
     """
     heights, theta = A @ x + b, np.zeros(len(b))
     theta[heights.argmax()] = 1
+    repeats = 0
     for _ in range(50 + 5 * len(b)):
         at_prox = heights - step * (A @ (theta @ A))
         new = at_prox.argmax()
-        if theta[new] > 0 or at_prox[new] - theta @ at_prox <= 1e-15 * np.abs(at_prox[new]):
+        repeats += theta[new] > 0  # rounding has left the pieces in use unequal: refine
+        if repeats > 5 or at_prox[new] - theta @ at_prox <= 1e-15 * np.abs(at_prox[new]):
             break
-        used = np.append(np.flatnonzero(theta), new)
+        used = np.union1d(np.flatnonzero(theta), new)
         while True:
             edges = A[used[1:]] - A[used[0]]
             gram = step * edges @ edges.T
@@ -100,7 +103,9 @@ def prox_of_max_affine(A: Array, b: Array, x: Array, step: float) -> tuple[Array
 
 def prox_by_cuts(f: Function, x: Array, step: float) -> Array:
     """The bundle method: take the prox of a maximum of tangents, add the tangent there, repeat."""
-    z, slopes, offsets, shortfall = x.astype(float), [], [], np.inf
+    z, previous, shortfall = x.astype(float), x, np.inf
+    slopes: list[Array] = []
+    offsets: list[float] = []
     for _ in range(300 + 50 * x.size):
         tangents = f._slopes(z, np.zeros(x.shape))
         if tangents.is_empty:
@@ -113,12 +118,12 @@ def prox_by_cuts(f: Function, x: Array, step: float) -> Array:
             shortfall = value - np.max(np.array(slopes) @ z.ravel() + offsets)
             if shortfall <= 1e-15 * (abs(value) + norm(slope) * norm(z)):
                 return z
+            if norm(z - previous) <= 1e-12 * norm(z):
+                break
         slopes.append(slope)
         offsets.append(value - slope @ z.ravel())
         flat, _ = prox_of_max_affine(np.array(slopes), np.array(offsets), x.ravel(), step)
         z, previous = flat.reshape(x.shape), z
-        if norm(z - previous) <= 1e-12 * norm(z):
-            break
-    if step * shortfall > (BUNDLE * max(norm(x), norm(z))) ** 2 and np.isfinite(shortfall):
+    if step * shortfall > (BUNDLE * max(norm(x), norm(z))) ** 2:
         raise gave_up(f)
     return z

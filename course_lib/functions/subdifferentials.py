@@ -32,7 +32,8 @@ class ConvexSet(ABC):
     def contains(self, u: ArrayLike, tol: float | None = None) -> bool:
         """Whether u is within tol·max(1, ‖u‖) of the set. The default allows for rounding."""
         u = finite_array(u, "u", self.shape)
-        return self.distance(u) <= self._slack(u, tol)
+        tol = self.tol if tol is None else nonnegative(tol, "tol")
+        return not self.is_empty and self._miss(u) <= tol * max(1, norm(u))
 
     __contains__ = contains
 
@@ -97,8 +98,9 @@ class ConvexSet(ABC):
 
     __array_ufunc__ = None
 
-    def _slack(self, u: Array, tol: float | None) -> float:
-        return (self.tol if tol is None else nonnegative(tol, "tol")) * max(1, norm(u))
+    def _miss(self, u: Array) -> float:
+        """How far u is from belonging: its distance, unless the set has a better measure."""
+        return norm(u - self._project(u))
 
     @abstractmethod
     def _extreme(self, d: Array) -> Extreme: ...
@@ -176,7 +178,8 @@ class Empty(ConvexSet):
     def _extreme(self, d: Array) -> Any:
         raise ValueError("the subdifferential is empty here, so there is no subgradient")
 
-    _project = _extreme
+    def _project(self, u: Array) -> Array:
+        return self._extreme(u)
 
     def __repr__(self) -> str:
         return "∅"
@@ -193,7 +196,8 @@ class Box(ConvexSet):
         return np.minimum(np.maximum(u, self.lo), self.hi)
 
     def _extreme(self, d: Array) -> Extreme:
-        corner = np.where(d > 0, self.hi, np.where(d < 0, self.lo, self.element()))
+        flat = 1e-10 * norm(d)
+        corner = np.where(d > flat, self.hi, np.where(d < -flat, self.lo, self.element()))
         unbounded = np.isinf(corner) * d
         if not unbounded.any():
             return Extreme(corner)

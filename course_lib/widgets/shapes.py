@@ -61,7 +61,7 @@ def set_marks(S: ConvexSet, label: str = "", color: str = BLUE, at: ArrayLike = 
         corners = graph(np.unique(np.clip(S.interval(), -1e3, 1e3)), 0)
     else:
         corners = S.outline()
-    corners = corners + at
+    corners = corners + np.asarray(at)
     return [
         Area(np.concatenate([corners, corners[:1]]), label, color, opacity=0.25, width=3),
         Dots(corners if len(corners) <= 12 else [], color=color, size=8),
