@@ -201,7 +201,7 @@ def biconjugate(f: Method = None) -> Explorer:
             verdict = Verdict("The domain of f has a hole, and f** bridges it.", "warn")
         elif lost > 1e-6:
             verdict = Verdict(
-                f"f rises up to {pretty(lost, 2)} above f** here, and f* does not record that height.",
+                f"f rises up to {pretty(lost, 2)} above f** here, and f* forgets that height.",
                 "warn",
             )
         else:
@@ -322,7 +322,7 @@ def epigraph_sum() -> Explorer:
         offsets = rho * np.arange(-26, 27) / 4
         cup = epigraph(offsets, wide(offsets))
         feet = graph(grid, values)[seen & (values < 4)][::10]
-        near = np.abs(t) <= 3
+        near = np.abs(t) <= 3.2  # just out of view, so that the cut is not mistaken for a wall
         left = [
             Area(epigraph(t[near], h[near]), "epi (f □ g)", GREEN, width=3),
             Line(joined(cup + foot for foot in feet), color=FAINT, width=0.8),
