@@ -200,7 +200,7 @@ def projection(project_l1: Method = None) -> Explorer:
         # As complex numbers, dividing by y − x turns and scales that vector into (1, 0).
         ratio = (images[1:] - p) @ [1, 1j] / (offsets @ [1, 1j])
         disc = [
-            Area(circle((0.5, 0), 0.5), "allowed by (3)", GREY, opacity=0.1),
+            Area(circle((0.5, 0), 0.5), "disc on the arrow", GREY, opacity=0.1),
             Arrow([[0, 0], [1, 0]], "y − x", GREY),
             Dots(graph(ratio.real, ratio.imag), "P(y) − P(x)", BLUE, size=8),
         ]
