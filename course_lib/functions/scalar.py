@@ -73,6 +73,7 @@ class Scalar(Function):
         trials = np.unique(np.clip(trials, self.lo, self.hi))
         finite = trials[np.isfinite(self._phi(trials))]
         if not len(finite):
+            phi(float(trials[-1]))  # if it raises, that error says more than ours
             raise ValueError("the function is not finite anywhere that was tried; give lo and hi")
         self.lo, self.hi = self._edge(finite[0], self.lo, -1), self._edge(finite[-1], self.hi, 1)
         inner = finite[1:-1] if len(finite) > 2 else finite
