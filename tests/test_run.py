@@ -117,6 +117,15 @@ def test_large_iterates_are_not_kept():
     assert peak < 15 * 800_000
 
 
+def test_reports_that_are_arrays_are_kept_only_on_request():
+    def iterates():
+        return (alg.Iterate(np.ones(2), 1.0, dual=np.full(3, k), step=k) for k in range(3))
+
+    result = cl.run(iterates())
+    assert (set(result.reports), list(result.last["dual"])) == ({"residual", "step"}, [2, 2, 2])
+    assert cl.run(iterates(), keep_iterates=True).reports["dual"].shape == (2, 3)
+
+
 def test_only_a_long_run_shows_progress(monkeypatch, capsys):
     clock = itertools.count(step=0.1)
     monkeypatch.setattr(driver.time, "monotonic", lambda: next(clock))

@@ -32,6 +32,7 @@ class Result:
     message: str
     history: dict[str, Array]  # what was tracked, at x₀, …, x_n: n_iter + 1 entries
     reports: dict[str, Array]  # "residual", "step", …, of each iteration: n_iter entries
+    last: dict[str, Any]  # the reports of the last iterate, arrays included
 
     def __repr__(self) -> str:
         return f"<Result: {self.status} after {self.n_iter} iterations ({self.message})>"
@@ -50,7 +51,7 @@ def run(
 
     tol: the relative residual that counts as converged; with None or 0, never stop for that.
     track: functions of x, by name. Their values are kept in `history`.
-    keep_iterates: also keep every iterate, as `history["x"]`.
+    keep_iterates: also keep every iterate, as `history["x"]`, and reports that are arrays.
     progress: after two seconds, show the iteration count on standard error.
     """
     max_iter = whole(max_iter, "max_iter")
@@ -62,12 +63,13 @@ def run(
         return [np.array(function(x)) for function in measures.values()]
 
     try:
-        x = _unpack(next(source), "the first iterate", None).x
+        iterate = _unpack(next(source), "the first iterate", None)
     except StopIteration:
         raise ValueError("the generator yields nothing; has an earlier run used it up?") from None
+    x = iterate.x
     # One entry per iterate. With `reached`, it is the whole state, so an interrupt cannot tear it.
-    rows: list[tuple[list[Array], dict[str, float]]] = [(measure(x), {})]
-    reached, monitor, counter = (0, x), Monitor(x, tol), _Counter(max_iter, progress)
+    rows: list[tuple[list[Array], dict[str, Any]]] = [(measure(x), {})]
+    reached, monitor, counter = (0, iterate), Monitor(x, tol), _Counter(max_iter, progress)
     status, message = "max_iter", ""
     try:
         with np.errstate(over="ignore", invalid="ignore"):  # divergence is a status, not noise
@@ -75,8 +77,9 @@ def run(
                 iterate = _unpack(next(source), "an iterate", x.shape)
                 monitor.update(x, iterate.x, iterate.residual)
                 x = iterate.x
-                rows.append((measure(x), {"residual": monitor.residual, **iterate.reports}))
-                reached = k, x
+                kept = _kept(iterate.reports, keep_iterates)
+                rows.append((measure(x), {"residual": monitor.residual, **kept}))
+                reached = k, iterate
                 counter.show(k, monitor.residual)
                 if monitor.converged or monitor.exploded:
                     break
@@ -95,7 +98,7 @@ def run(
     finally:
         counter.clear()
 
-    n_iter, x = reached
+    n_iter, iterate = reached
     rows = rows[: n_iter + 1]
     history = {name: np.array([row[i] for row, _ in rows]) for i, name in enumerate(measures)}
     reports = defaultdict(list)
@@ -103,7 +106,14 @@ def run(
         for name, value in reported.items():
             reports[name].append(value)
     columns = {name: np.array(values) for name, values in reports.items()}
-    return Result(x, n_iter, status, message or _MESSAGES[status], history, columns)
+    message = message or _MESSAGES[status]
+    return Result(iterate.x, n_iter, status, message, history, columns, iterate.reports)
+
+
+def _kept(reports: dict[str, Any], arrays: bool) -> dict[str, Any]:
+    if arrays:
+        return {name: np.array(value) for name, value in reports.items()}
+    return {name: value for name, value in reports.items() if not getattr(value, "ndim", 0)}
 
 
 def _iterator(iterates: Any) -> Iterator[Any]:

@@ -17,12 +17,13 @@ class Iterate:
     """A point `x`, with what the algorithm knows about it. NumPy treats it as the array x.
 
     `residual` is a length, in the units of x, that vanishes exactly at solutions: how far a step
-    of safe size would move. Other numbers, such as `step=tau`, are collected in `Result.reports`.
+    of safe size would move. Anything else, such as `step=tau` or a dual variable, is a report:
+    see `Result.reports` and `Result.last`.
     """
 
     __slots__ = ("reports", "residual", "x")
 
-    def __init__(self, x: Array, residual: float | None = None, **reports: float) -> None:
+    def __init__(self, x: Array, residual: float | None = None, **reports: Any) -> None:
         self.x, self.residual, self.reports = x, residual, reports
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:

@@ -21,9 +21,10 @@ class Monitor:
     def update(self, previous: Array, x: Array, residual: float | None) -> None:
         self.reported = residual is not None
         residual = norm(x - previous) if residual is None else residual
-        self.rising = self.rising + 1 if residual > self.residual else 0
+        self.rising = self.rising + 1 if math.inf > residual > self.residual else 0
         self.residual, self.size = residual, norm(x)
-        self.first_residual = self.first_residual or residual
+        if residual < math.inf:  # infinity means that the algorithm cannot tell
+            self.first_residual = self.first_residual or residual
         self.first_size = max(self.first_size or self.size, self.first_residual)
         self.small = self.small + 1 if self._is_small() else 0
 
