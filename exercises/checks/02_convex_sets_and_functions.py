@@ -193,6 +193,13 @@ def _(lo, hi, center, radius):
     return center - middle, (center - middle) @ (center + middle) / 2
 
 
+@separate.mistake("Over the ball, ⟨u, x⟩ falls by radius · ‖u‖, and your u does not have length 1.")
+def _(lo, hi, center, radius):
+    nearest = np.clip(center, lo, hi)
+    u = center - nearest
+    return u, (u @ nearest + u @ center - radius) / 2
+
+
 modulus = Exercise("modulus", "How strongly convex?", points=2, forbidden=LIBRARY, atol=1e-9)
 
 

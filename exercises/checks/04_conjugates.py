@@ -56,6 +56,11 @@ def _(x, values, slopes):
     return np.max(np.outer(slopes, x) - values, axis=1, initial=0)
 
 
+@discrete.mistake("Subtract the values: the depth of a line through (x, f(x)) is ux − f(x).")
+def _(x, values, slopes):
+    return np.max(np.outer(slopes, x) + values, axis=1)
+
+
 quadratic = Exercise("quadratic_conjugate", "A quadratic", points=2, forbidden=[fn.Quadratic])
 
 
@@ -153,6 +158,11 @@ def _(w, u):
     return entropy(1, u)
 
 
+@exponential.mistake("A weight divides the slope too: (wf)*(u) = w f*(u/w), not w f*(u).")
+def _(w, u):
+    return np.inf if np.any(u < 0) else w @ (xlogy(u, u) - u)
+
+
 rules = Exercise("moved_conjugate", "Stretch, shift, scale", points=2)
 
 
@@ -204,6 +214,11 @@ def _(f_star, a, t, z, u):
     return f_star(u / (a * t)) + u @ z / t
 
 
+@rules.mistake("The linear term comes from ⟨u, x⟩, which a does not multiply.")
+def _(f_star, a, t, z, u):
+    return a * (f_star(u / (a * t)) + u @ z / t)
+
+
 dual = Exercise("dual_norm", "Hölder, with equality", points=2, forbidden=[analysis.dual_norm])
 
 
@@ -240,12 +255,16 @@ def _(result, u, p):
         value, x = float(value), np.asarray(x, dtype=float)
     except (TypeError, ValueError):
         return "Return a pair: a number, then a vector."
+    if not u.any() and np.isnan(x).any():
+        return "For u = 0 you divide 0 by 0. Every x in the ball is then a maximiser: return one."
     if x.shape != u.shape or not np.isfinite([value, *x]).all():
         return f"Return a finite number and a vector of {len(u)} finite entries."
-    if not np.isclose(value, np.linalg.norm(u, partner(p)), rtol=1e-7):
-        return f"The dual norm is {np.linalg.norm(u, partner(p)):.6g}, not {value:.6g}."
     if np.linalg.norm(x, p) > 1 + 1e-7:
         return f"Your x has p-norm {np.linalg.norm(x, p):.6g}, so it is outside the unit ball."
+    if np.any(u * x < -1e-7):
+        return "An entry of x has the opposite sign to that of u, which lowers ⟨u, x⟩."
+    if not np.isclose(value, np.linalg.norm(u, partner(p)), rtol=1e-7):
+        return f"The dual norm is {np.linalg.norm(u, partner(p)):.6g}, not {value:.6g}."
     if not np.isclose(u @ x, value, rtol=1e-7):
         return f"Your x gives ⟨u, x⟩ = {u @ x:.6g}, which falls short of {value:.6g}."
     return None
@@ -272,6 +291,12 @@ def _(u, p):
     return value, np.sign(u) * (np.abs(u) == value) if p == 1 else x
 
 
+@dual.mistake("For p = 1, choose the entry of u that is largest in absolute value.")
+def _(u, p):
+    x = np.eye(len(u))[u.argmax()] if p == 1 else holder(u, p)[1]
+    return u @ x, x
+
+
 gap = Exercise(
     "huber_gap",
     "A test for subgradients",
@@ -284,6 +309,7 @@ gap = Exercise(
 @gap.cases
 def _(rng):
     yield {"x": np.array([3.0]), "u": np.array([0.5]), "delta": 1.0}
+    yield {"x": np.array([1.0, -3.0]), "u": np.array([1.5, -1.5]), "delta": 2.0}
     for delta in [rng.uniform(0.3, 0.8), rng.uniform(1.5, 3)]:
         x = delta * rng.uniform(0.7, 1.3, 4) * [0.5, -3, 2, -0.2]
         yield {"x": x, "u": delta * rng.uniform(-1, 1, 4), "delta": delta}
@@ -317,6 +343,16 @@ def _(x, u, delta):
 @gap.mistake("Slopes below −δ are as impossible as those above δ. Test |uᵢ|.")
 def _(x, u, delta):
     return np.inf if u.max() > delta else unwalled(x, u, delta)
+
+
+@gap.mistake("Each entry has its own limit δ. Test the largest |uᵢ|, not the length of u.")
+def _(x, u, delta):
+    return np.inf if np.linalg.norm(u) > delta else unwalled(x, u, delta)
+
+
+@gap.mistake("The conjugate of δ|t| allows slopes up to δ, not up to 1.")
+def _(x, u, delta):
+    return np.inf if np.abs(u).max() > 1 else unwalled(x, u, delta)
 
 
 @gap.mistake("The term u²/2 is missing: an infimal convolution adds both conjugates.")
