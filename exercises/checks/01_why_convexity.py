@@ -134,12 +134,24 @@ def _(H):
     return type_of(-signs_of(H))
 
 
+@classify.mistake("Semidefinite is not enough: x² + y⁴ and x² − y⁴ share their Hessian at 0.")
+def _(H):
+    signs = signs_of(H)
+    return type_of(signs[signs != 0] if signs.any() else signs)
+
+
+@classify.mistake("The mathematics is right. Spell the words with an s: minimiser, maximiser.")
+def _(H):
+    return type_of(signs_of(H)).replace("ser", "zer")
+
+
 ridge = Exercise("ridge_smoothness", "The constant of least squares", forbidden=[fn])
 
 
 @ridge.cases
 def _(rng):
     yield {"A": np.array([[3.0, 0.0], [0.0, 1.0]]), "lam": 0.0}
+    yield {"A": np.array([[3.0, 0.0], [0.0, 1.0]]), "lam": 2.0}
     for shape in [(7, 3), (3, 6), (4, 1)]:
         yield {"A": rng.normal(size=shape), "lam": rng.uniform(0.5, 2)}
 
@@ -177,6 +189,7 @@ logistic = Exercise(
 @logistic.cases
 def _(rng):
     yield {"A": np.array([[4.0]]), "y": np.array([-1.0])}
+    yield {"A": np.array([[4.0, 0.0], [0.0, 2.0]]), "y": np.array([1.0, -1.0])}
     for m, n in [(9, 3), (3, 5), (20, 4)]:
         yield {"A": rng.normal(size=(m, n)), "y": rng.choice([-1.0, 1.0], m)}
 
@@ -345,6 +358,12 @@ def _(A, b):
 def _(A, b):
     c, G, h = with_one_bound(A, b)
     return c, G, np.concatenate([b, b])
+
+
+@minimax.mistake("Moving t to the left of Ax − b ≤ t makes it −t: the last column of G is −1.")
+def _(A, b):
+    c, G, h = with_one_bound(A, b)
+    return c, G * (1 - 2 * c), h
 
 
 @minimax.mistake("One tᵢ per residual minimises their sum. For the largest, share a single t.")

@@ -91,6 +91,11 @@ def _(x, a):
     return pieces(a * x, -a, (0, 0))
 
 
+@hinge.mistake("Dividing ax < 1 by a negative a reverses it. Compare ax with 1 directly.")
+def _(x, a):
+    return pieces(a * x if a >= 0 else 2 - a * x, -a, sorted([-a, 0]))
+
+
 member = Exercise("is_l1_subgradient", "Is it a subgradient?", points=2, forbidden=[fn])
 
 
@@ -140,6 +145,16 @@ def _(u, x):
 @member.mistake("Where xᵢ = 0, bound uᵢ from below as well as from above.")
 def _(u, x):
     return np.all(np.where(x == 0, u <= 1, u == np.sign(x)))
+
+
+@member.mistake("One good coordinate is not enough: all of them must pass.")
+def _(u, x):
+    return np.any(np.where(x == 0, abs(u) <= 1, u == np.sign(x)))
+
+
+@member.mistake("That is a verdict for each coordinate. Combine them with np.all.")
+def _(u, x):
+    return np.where(x == 0, abs(u) <= 1, u == np.sign(x))
 
 
 worst = Exercise("worst_subgradient", "The slope of the worst case", points=2, forbidden=[fn])
@@ -266,6 +281,11 @@ def _(A, b, lam, x):
     return np.linalg.norm(np.where(x == 0, abs(grad) - lam, grad + lam * np.sign(x)))
 
 
+@violation.mistake("That is the squared distance. Take its square root.")
+def _(A, b, lam, x):
+    return np.sum(misses(A.T @ (A @ x - b), lam, x) ** 2)
+
+
 threshold = Exercise("lambda_max", "The weight that silences everything", forbidden=[fn])
 
 
@@ -335,6 +355,11 @@ def _(A, b):
 def _(A, b):
     x, v = certified(A, b)
     return x, 2 * v
+
+
+@shortest.mistake("Both are right, but the solution comes first: (x, v).")
+def _(A, b):
+    return certified(A, b)[::-1]
 
 
 @shortest.mistake("Return the certificate too: the pair (x, v).")

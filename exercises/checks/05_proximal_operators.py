@@ -38,6 +38,7 @@ def _(rng):
     x, weights, center = np.array([[5.0, 1.5, -7.0], [1.0, 1.0, 2.0], [1.0, 1.0, 0.0]])
     yield {"x": x, "step": 2.0, "weights": weights, "center": center}
     yield {"x": x, "step": 0.5, "weights": np.array([0.0, 1.0, 3.0]), "center": np.zeros(3)}
+    yield {"x": np.array([1.0, -1.0]), "step": 1.0, "weights": np.ones(2), "center": x[::2]}
     for n in [1, 12]:
         x, center = 3 * rng.normal(size=(2, n))
         weights = rng.uniform(0, 2, n)
@@ -82,6 +83,11 @@ def _(x, step, weights, center):
 @threshold.mistake("The sign is lost: an entry below its centre must not end above it.")
 def _(x, step, weights, center):
     return center + np.abs(soft(x - center, step * weights))
+
+
+@threshold.mistake("The side of the kink is the sign of x − c, not the sign of x.")
+def _(x, step, weights, center):
+    return center + np.sign(x) * np.abs(soft(x - center, step * weights))
 
 
 block = Exercise("block_threshold", "Whole rows at once", points=2, forbidden=LIBRARY)
@@ -218,6 +224,11 @@ def _(A, b, weights, x, step):
     return x - step * A.T @ (weights * (A @ x - b))
 
 
+@squares.mistake("The weights multiply b too: the right side is x + τAᵀWb.")
+def _(A, b, weights, x, step):
+    return np.linalg.solve(np.eye(len(x)) + step * A.T * weights @ A, x + step * A.T @ b)
+
+
 peaks = Exercise("prox_linf", "A prox for free", points=2, forbidden=LIBRARY, atol=1e-7)
 
 
@@ -252,6 +263,16 @@ def _(x, step):
 @peaks.mistake("You subtract the projection on the ℓ∞ ball. Use the ball of the dual norm.")
 def _(x, step):
     return soft(x, step)
+
+
+@peaks.mistake("Clipping at τ projects on the ℓ∞ ball. That is the prox of a set, not of the norm.")
+def _(x, step):
+    return np.clip(x, -step, step)
+
+
+@peaks.mistake("You project x/τ on the unit ball. Multiply by τ before you subtract.")
+def _(x, step):
+    return x - on_ball(x / step, 1)
 
 
 envelope = Exercise("huber", "Huber as an envelope", points=2, forbidden=LIBRARY)
@@ -297,6 +318,24 @@ def _(x, lam, rho):
 def _(x, lam, rho):
     p = soft(x, rho)
     return lam * np.abs(p).sum() + (x - p) @ (x - p) / (2 * rho), (x - p) / rho
+
+
+@envelope.mistake("The minimiser is x thresholded at ρλ, not at λ.")
+def _(x, lam, rho):
+    p = soft(x, lam)
+    return lam * np.abs(p).sum() + (x - p) @ (x - p) / (2 * rho), (x - p) / rho
+
+
+@envelope.mistake("The gradient is right. In the value, f(p) is λ‖p‖₁: the weight is missing.")
+def _(x, lam, rho):
+    p = soft(x, rho * lam)
+    return np.abs(p).sum() + (x - p) @ (x - p) / (2 * rho), (x - p) / rho
+
+
+@envelope.mistake("The value is one number: add up the entries.")
+def _(x, lam, rho):
+    slope = smoothed(x, lam, rho)[1]
+    return slope * (x - rho * slope / 2), slope
 
 
 @envelope.mistake("In Python, / 2 * rho multiplies by ρ. Write / (2 * rho).")
