@@ -112,6 +112,7 @@ class Power(Function):
 
     def __init__(self, p: float) -> None:
         self.p = number(p, "p")
+        self._isotropic = self.p == 2
         if self.p < 1:
             raise ValueError(f"|x|^p is convex only for p ≥ 1, got p = {self.p:g}")
 
