@@ -1,0 +1,166 @@
+"""The subgradient method, its step rules, and what can be promised about it (chapter 09).
+
+In the bounds, G bounds the norms of the subgradients used, `distance` is ‖x₀ − x*‖, and the gap
+after k subgradients is the best one, min(f(x₀), …, f(x_{k−1})) − min f. For k = 0 they are +∞.
+"""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from course_lib._inputs import Array, finite_array, nonnegative, norm, number, positive
+from course_lib.algorithms.bounds import _counts
+from course_lib.algorithms.iterate import Breakdown, Iterate, algorithm, starting_point
+from course_lib.algorithms.steps import Schedule, schedule
+from course_lib.functions import Function, Indicator
+
+__all__ = [
+    "subgradient_budget_gap",
+    "subgradient_gap",
+    "subgradient_length_gap",
+    "subgradient_lower_bound",
+    "subgradient_method",
+]
+
+# The step τ, from the scheduled number s, the norm of the subgradient, and f(x) − min f.
+RULES: dict[str, Callable[[float, float, float], float]] = {
+    "plain": lambda s, slope, gap: s,
+    "length": lambda s, slope, gap: s / slope,
+    "normalised": lambda s, slope, gap: s / max(1, slope),
+    "polyak": lambda s, slope, gap: s * max(gap, 0) / slope / slope,
+}
+
+
+@algorithm
+def subgradient_method(
+    f: Function,
+    x0: ArrayLike,
+    step: Schedule | None = None,
+    *,
+    rule: str | None = None,
+    C: Indicator | None = None,
+    minimum: float | None = None,
+) -> Iterator[Iterate]:
+    """Minimise a convex f, over the set C if there is one, from one subgradient u per point.
+
+    `step` gives numbers s_k: a constant, a sequence or a function of k. By `rule`, the step τ_k is
+    s_k ("plain", the default), s_k/‖u‖ ("length"), s_k/max(1, ‖u‖) ("normalised"), or
+    s_k(f(x) − minimum)/‖u‖² ("polyak"). Without a step, it is Polyak's with s_k = 1 if `minimum`
+    is given, and otherwise the moves have length r/√(k + 1), for a guess r at the distance to go.
+
+    The values do not fall steadily: the answer is `result.last["best"]`, not `result.x`.
+    "converged" means that u = 0, or that f(x) equals `minimum`, taken on trust, up to rounding.
+    """
+    x = _feasible_start(f, C, x0)
+    value, u = _ask(f, x)
+    step_from, numbers, minimum = _plan(step, rule, minimum, x, value, u)
+    best, best_value = x, value
+    yield Iterate(x, best=best, best_value=best_value)
+    for s in numbers:
+        tau = step_from(s, norm(u), value - minimum) if u.any() else 0.0
+        x = x - tau * u if C is None else C.project(x - tau * u)
+        value, u = _ask(f, x)
+        if value < best_value:
+            best, best_value = x, value
+        # A short move proves nothing, so the residual is all or nothing.
+        residual = 0.0 if _certified(x, value, u, minimum) else math.inf
+        yield Iterate(x, residual, step=tau, best=best, best_value=best_value)
+        _refuse_if_below(minimum, x, value, u)
+
+
+def _feasible_start(f: Function, C: Indicator | None, x0: ArrayLike) -> Array:
+    """x0, projected on C, so that the best iterate is always feasible."""
+    if C is None:
+        x = starting_point(x0, f=f)
+    elif isinstance(C, Indicator):
+        x = C.project(starting_point(x0, f=f, C=C))
+    else:
+        raise TypeError(f"C must be a set, such as fn.IndBox(0, 1), got {C!r:.60}")
+    if not f.convex:
+        raise ValueError(f"the subgradient method needs a convex function, and {f} is not")
+    if not math.isfinite(f(x)):
+        raise ValueError("f is not finite at x0; pass a constraint as C, not as a part of f")
+    return x
+
+
+def _ask(f: Function, x: Array) -> tuple[float, Array]:
+    """The value of f and one subgradient: all that the method ever learns."""
+    value = float(f(x))
+    if not math.isfinite(value):
+        advice = "is the step too long, or does f hold a constraint that belongs in C?"
+        raise Breakdown("diverged", f"f is not finite at the next iterate; {advice}")
+    return value, finite_array(f.subgradient(x), "the subgradient").astype(x.dtype, copy=False)
+
+
+def _plan(
+    step: Schedule | None, rule: str | None, minimum: float | None, x: Array, value: float, u: Array
+) -> tuple[Callable[[float, float, float], float], Iterator[float], float]:
+    """The rule, its numbers s_k, and the optimal value, which is −∞ if it is unknown."""
+    if rule is None:
+        rule = "plain" if step is not None else "length" if minimum is None else "polyak"
+    if rule not in RULES:
+        raise ValueError(f"rule must be one of {list(RULES)}, got {rule!r}")
+    if rule == "polyak" and minimum is None:
+        raise ValueError("Polyak's rule needs the optimal value: pass it as minimum")
+    minimum = -math.inf if minimum is None else number(minimum, "minimum")
+    if value < minimum - _rounding(x, value, u):
+        raise ValueError(f"minimum = {minimum:g} is not the minimum: f(x0) = {value:g} is lower")
+    if step is None and rule == "polyak":
+        step = 1.0
+    elif step is None:
+        slope = norm(u) or 1.0
+        reach = max(norm(x), abs(value) / slope) or 1.0  # in the units of x
+        first = reach / slope / RULES[rule](1, slope, 0)  # so that the first move has that length
+        step = (first / math.sqrt(k + 1) for k in itertools.count())
+    return RULES[rule], schedule(step, "step"), minimum
+
+
+def _rounding(x: Array, value: float, u: Array) -> float:
+    """How far rounding x and f(x) can move the value."""
+    return 8 * float(np.finfo(x.dtype).eps) * (abs(value) + float(np.abs(u * x).sum()))
+
+
+def _certified(x: Array, value: float, u: Array, minimum: float) -> bool:
+    return not u.any() or (minimum > -math.inf and abs(value - minimum) <= _rounding(x, value, u))
+
+
+def _refuse_if_below(minimum: float, x: Array, value: float, u: Array) -> None:
+    if value < minimum and not _certified(x, value, u, minimum):
+        found = f"f(x) is {minimum - value:.2g} lower"
+        raise Breakdown("below_minimum", f"minimum = {minimum:g} is not the minimum: {found}")
+
+
+def subgradient_gap(steps: ArrayLike, G: float, distance: float) -> Array:
+    """(distance² + G²Στ_j²) / (2Στ_j), with sums over j < k, for k = 0, 1, …, len(steps)."""
+    steps = finite_array(steps, "steps").astype(float)
+    positive(steps.min(), "every step")
+    spent = nonnegative(distance, "distance") ** 2 + np.cumsum((nonnegative(G, "G") * steps) ** 2)
+    return np.append(np.inf, spent / (2 * np.cumsum(steps)))
+
+
+def subgradient_length_gap(lengths: ArrayLike, G: float, distance: float) -> Array:
+    """G(distance² + Σs_j²) / (2Σs_j), for the rule "length"; for "normalised", pass max(1, G)."""
+    return positive(G, "G") * subgradient_gap(finite_array(lengths, "lengths"), 1, distance)
+
+
+def subgradient_budget_gap(k: ArrayLike, G: float, distance: float) -> Array:
+    """G·distance/√k: for the fixed length distance/√k, and at every k for Polyak's step."""
+    return _over(np.sqrt(_counts(k)), G, distance)
+
+
+def subgradient_lower_bound(k: ArrayLike, G: float, distance: float) -> Array:
+    """G·distance / (2(1 + √k)): for each k, some problem in k variables leaves this gap.
+
+    It holds for every method whose iterates stay in x₀ + the span of the subgradients seen.
+    """
+    k = _counts(k)
+    return _over(2 * (1 + np.sqrt(k)) * (k > 0), G, distance)
+
+
+def _over(denominator: Array, G: float, distance: float) -> Array:
+    product = nonnegative(G, "G") * nonnegative(distance, "distance")
+    bound = np.full(np.shape(denominator), np.inf)
+    return np.divide(product, denominator, out=bound, where=denominator > 0)[()]
