@@ -92,6 +92,11 @@ def whole(value: Any, name: str, least: int = 0) -> int:
     return int(result)
 
 
+def array_shape(value: Any) -> Shape:
+    """A length, or a sequence of lengths, as a shape."""
+    return tuple(whole(n, "a length", 1) for n in (value if np.iterable(value) else [value]))
+
+
 def norm(x: Array) -> float:
     """The Euclidean norm of all the entries of x, whatever its shape."""
     squared = float(np.vdot(x, x))

@@ -166,7 +166,7 @@ class Tab:
 def picture(cell):
     """Everything that the plots of a cell draw, as one string."""
     return cell.evaluate(
-        "node => [...node.querySelectorAll('.scatterlayer')].map(layer => layer.innerHTML).join()"
+        "node => [...node.querySelectorAll('.scatterlayer, .cl-block')].map(n => n.innerHTML).join()"
     )
 
 

@@ -30,7 +30,7 @@ def tab(browser):
 
 def drawn(tab, cell_id):
     cell = tab.cell(cell_id)
-    cell.locator(".scatterlayer .trace").first.wait_for(state="attached")
+    cell.locator(".scatterlayer .trace, .cl-block > *").first.wait_for(state="attached")
     tab.page.wait_for_timeout(200)
     return cell
 

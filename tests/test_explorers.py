@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from course_lib.widgets import Choice, Point, Slider
+from course_lib.widgets import Choice, Panel, Picture, Point, Slider, Upload
 from course_lib.widgets.plotly_spec import encode
 from course_lib.widgets.shell import Shell
 from tests.catalogue import EXPLORERS
@@ -21,17 +21,26 @@ def explorer(key):
     return EXPLORERS[key]()
 
 
+def plots(scene):
+    return [panel for panel in scene.panels if isinstance(panel, Panel)]
+
+
 def drawn(scene):
     """The points that are in view: moving what nobody sees does not count."""
     visible = []
     for panel in scene.panels:
+        if not isinstance(panel, Panel):
+            visible.append(
+                panel.as_bytes().tobytes() if isinstance(panel, Picture) else repr(panel)
+            )
+            continue
         assert panel.title and (panel.x.label or panel.x.ticks is not None)
         assert panel.y.label or panel.y.ticks is not None
         for mark in panel.marks:
             axes = zip((panel.x, panel.y), mark.xy.T, strict=True)
             visible += [np.clip(a.place(v), *sorted(a.span)).round(6).tobytes() for a, v in axes]
     assert scene.verdict.text and not scene.error
-    labels = [scene.verdict.text] + [mark.label for p in scene.panels for mark in p.marks]
+    labels = [scene.verdict.text] + [mark.label for p in plots(scene) for mark in p.marks]
     assert not any("$" in label or "nan" in label.split() for label in labels)
     return tuple(visible)
 
@@ -51,13 +60,13 @@ def test_every_option_changes_the_picture(key):
 
 def test_every_slider_changes_the_picture_at_both_ends_and_not_the_axes(key):
     for name, control in explorer(key).controls.items():
-        if isinstance(control, Choice):
+        if isinstance(control, Choice | Upload):
             continue
         scenes = [scene for _, scene in explorer(key).frames(name, 3)]
         for start in [0, 3] if isinstance(control, Point) else [0]:
             low, middle, high = map(drawn, scenes[start : start + 3])
             assert low != middle != high, name
-        axes = [[(panel.x, panel.y) for panel in scene.panels] for scene in scenes]
+        axes = [[(panel.x, panel.y) for panel in plots(scene)] for scene in scenes]
         assert all(these == axes[0] for these in axes), name
 
 
@@ -102,7 +111,7 @@ def test_a_students_error_is_shown_beside_the_reference(key):
     def broken(*args):
         raise ZeroDivisionError("my own fault")
 
-    for parameter in inspect.signature(EXPLORERS[key]).parameters:
+    for parameter in inspect.signature(EXPLORERS[key]).parameters.keys() - {"image"}:
         scene = EXPLORERS[key](**{parameter: broken}).scene()
         assert "my own fault" in scene.error
         assert scene.panels

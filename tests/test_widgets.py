@@ -65,6 +65,26 @@ def test_an_error_in_a_callback_shows_in_place_and_goes_away():
     assert json.loads(shell.view.scene)["error"] == ""
 
 
+def test_a_slow_explorer_refines_on_request_and_gives_way():
+    def draw(a):
+        return (Scene([], Verdict(f"{a:g}, round {k}")) for k in range(3))
+
+    shell = Shell(explorer := Explorer(draw, a=Slider("a", 0, 1, 1)))
+
+    def shown():
+        scene = json.loads(shell.view.scene)
+        return scene["verdict"]["text"], scene["ticket"]
+
+    shell.refine(shown()[1])
+    text, old_ticket = shown()
+    shell.inputs["a"][0].value = 0
+    shell.refine(old_ticket)
+    assert (text, shown()[0]) == ("1, round 1", "0, round 0")
+    for _ in range(5):
+        shell.refine(shown()[1])
+    assert shown()[0] == explorer.scene(a=0).verdict.text == "0, round 2"
+
+
 def test_two_widgets_of_one_explorer_share_nothing():
     explorer = step_size()
     first, second = Shell(explorer), Shell(explorer)

@@ -12,7 +12,8 @@ class Monitor:
 
     def __init__(self, x0: Array, tol: float | None) -> None:
         self.tol = tol
-        self.size = self.start = self.first_size = norm(x0)
+        self.size = self.start = norm(x0)
+        self.first_size = 0.0
         self.residual, self.first_residual = math.inf, 0.0
         self.noise = 1000 * float(np.finfo(x0.dtype).eps)
         self.reported = False
@@ -25,7 +26,7 @@ class Monitor:
         self.residual, self.size = residual, norm(x)
         if residual < math.inf:  # infinity means that the algorithm cannot tell
             self.first_residual = self.first_residual or residual
-        self.first_size = max(self.first_size or self.size, self.first_residual)
+        self.first_size = self.first_size or max(self.start, self.size, self.first_residual)
         self.small = self.small + 1 if self._is_small() else 0
 
     def _is_small(self) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
-from course_lib._inputs import Array, norm, whole
+from course_lib._inputs import Array, Shape, array_shape, norm
 from course_lib.functions import solvers
 from course_lib.functions.base import Function, as_function, common_shape, require_convex
 from course_lib.functions.calculus import DOT, Conjugate
@@ -125,19 +125,23 @@ class Maximum(Combination):
 
 
 class SeparableSum(Combination):
-    def __init__(self, fs: Iterable[Function], sizes: Sequence[int] | None) -> None:
+    def __init__(self, fs: Iterable[Function], sizes: Sequence[int | Shape] | None) -> None:
         super().__init__(fs)
-        self.sizes = None if sizes is None else [whole(size, "a size", 1) for size in sizes]
+        self.sizes = None if sizes is None else [array_shape(size) for size in sizes]
         if self.sizes is not None:
             if len(self.sizes) != len(self.fs):
                 raise ValueError(f"there are {len(self.fs)} functions but {len(self.sizes)} sizes")
-            self.shape = (sum(self.sizes),)
+            self._ends = np.cumsum([np.prod(size, dtype=int) for size in self.sizes])
+            self.shape = (int(self._ends[-1]),)
 
     def _blocks(self, *arrays: Array) -> Iterator[tuple]:
         """Each function, with its block of each array."""
         if self.sizes is None and arrays[0].shape[:1] != (len(self.fs),):
             raise ValueError(f"x has shape {arrays[0].shape}, but it needs {len(self.fs)} rows")
-        split = [np.split(a, np.cumsum(self.sizes)[:-1]) if self.sizes else a for a in arrays]
+        split = [
+            map(np.reshape, np.split(a, self._ends[:-1]), self.sizes) if self.sizes else a
+            for a in arrays
+        ]
         for f, *blocks in zip(self.fs, *split, strict=True):
             if f.shape is not None and np.prod(f.shape) != np.size(blocks[0]):
                 raise ValueError(f"a block has shape {blocks[0].shape}, but {f} needs {f.shape}")
@@ -212,8 +216,8 @@ def maximum(*fs: Function) -> Function:
     return Maximum(fs)
 
 
-def separable_sum(fs: Iterable[Function], sizes: Sequence[int] | None = None) -> Function:
-    """x ↦ Σ fᵢ(xᵢ). The blocks xᵢ are x[0], x[1], …, or consecutive slices with these sizes."""
+def separable_sum(fs: Iterable[Function], sizes: Sequence[int | Shape] | None = None) -> Function:
+    """x ↦ Σ fᵢ(xᵢ). The blocks xᵢ are x[0], x[1], …, or slices of these sizes or shapes."""
     return SeparableSum(fs, sizes)
 
 

@@ -202,6 +202,10 @@ class LeastSquares(Degree2):
         U, s, Vt = np.linalg.svd(self.A.to_array(), full_matrices=False)
         return U, without_noise(s), Vt
 
+    @cached_property
+    def _correlations(self) -> Array:
+        return self.A.T @ self.b
+
     def _range(self) -> tuple[Array, Array]:
         if not self._small:
             raise UnavailableError(
@@ -223,21 +227,11 @@ class LeastSquares(Degree2):
 
     def _prox(self, x: Array, step: float) -> Array:
         """(I + step·AᵀA)⁻¹(x + step·Aᵀb)."""
-        if not self._small:
-            return self._prox_by_conjugate_gradients(x, step)
+        if self.A.structured or not self._small:
+            return self.A._solve(step, x + step * self._correlations)
         U, s, Vt = self._svd
         residual = U.T @ (self.A @ x - self.b).ravel()
         move = Vt.T @ (step * s / (1 + step * s**2) * residual)
-        return x - move.reshape(x.shape).astype(x.dtype)
-
-    def _prox_by_conjugate_gradients(self, x: Array, step: float) -> Array:
-        """The same system, solved to a relative residual of 1e-12."""
-        from scipy.sparse.linalg import LinearOperator, cg
-
-        system = LinearOperator((x.size,) * 2, lambda v: v + step * self.A._normal(v), dtype=float)
-        move, failed = cg(system, step * self._grad(x.astype(float)).ravel(), rtol=1e-12)
-        if failed:
-            raise ArithmeticError("I + step·AᵀA is too ill-conditioned: take a smaller step")
         return x - move.reshape(x.shape).astype(x.dtype)
 
     def _latex(self, x: str) -> str:

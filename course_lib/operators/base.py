@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._inputs import Array, Shape, real_array
+from course_lib._inputs import Array, Shape, nonnegative, real_array
 
 # With at most this many rows or columns, a dense factorisation is cheap, and it is exact.
 DENSE_LIMIT = 500
@@ -21,6 +21,7 @@ class Operator(ABC):
 
     in_shape: Shape
     out_shape: Shape
+    structured = False  # whether `solve` is a formula, about as cheap as applying K
 
     @abstractmethod
     def _apply(self, x: Array) -> Array: ...
@@ -57,6 +58,19 @@ class Operator(ABC):
         gram = LinearOperator((n, n), lambda v: K._normal(v) / scale, dtype=float)
         top = eigsh(gram, k=1, which="LA", v0=start, tol=1e-4, return_eigenvectors=False)[0]
         return 1.005 * math.sqrt(scale * top)
+
+    def solve(self, weight: float, r: ArrayLike) -> Array:
+        """(I + weight·KᵀK)⁻¹r. Without a formula, by conjugate gradients to a residual of 1e-12."""
+        return self._solve(nonnegative(weight, "weight"), real_array(r, "r", self.in_shape))
+
+    def _solve(self, weight: float, r: Array) -> Array:
+        from scipy.sparse.linalg import LinearOperator, cg
+
+        system = LinearOperator((r.size,) * 2, lambda v: v + weight * self._normal(v), dtype=float)
+        x, failed = cg(system, r.astype(float).ravel(), rtol=1e-12)
+        if failed:
+            raise ArithmeticError("I + weight·KᵀK is too ill-conditioned: take a smaller step")
+        return x.reshape(r.shape).astype(r.dtype)
 
     def gram(self) -> Array:
         """KᵀK as a dense matrix, acting on flattened arrays."""

@@ -1,8 +1,20 @@
 """Explorers: figures with controls. Each chapter's are in the module that bears its name."""
 
-from course_lib.widgets.controls import Choice, Iteration, Point, Slider
+from course_lib.widgets.controls import Choice, Iteration, Point, Slider, Upload
 from course_lib.widgets.explorer import Explorer
-from course_lib.widgets.scene import Area, Arrow, Axis, Dots, Line, Panel, Scene, Text, Verdict
+from course_lib.widgets.scene import (
+    Area,
+    Arrow,
+    Axis,
+    Dots,
+    Line,
+    Panel,
+    Picture,
+    Scene,
+    Table,
+    Text,
+    Verdict,
+)
 from course_lib.widgets.source import show_source
 from course_lib.widgets.still import plot_convergence, plot_panels, plot_set
 
@@ -16,10 +28,13 @@ __all__ = [
     "Iteration",
     "Line",
     "Panel",
+    "Picture",
     "Point",
     "Scene",
     "Slider",
+    "Table",
     "Text",
+    "Upload",
     "Verdict",
     "plot_convergence",
     "plot_panels",

@@ -98,4 +98,21 @@ class Point:
         return [(x, y0) for x in self.x.samples(n)] + [(x0, y) for y in self.y.samples(n)] + corners
 
 
-Control = Slider | Choice | Point
+@dataclass(frozen=True)
+class Upload:
+    """A file from the student's computer. Its value is the content, or None before there is one."""
+
+    label: str
+    max_bytes: int
+    default = None
+
+    def accept(self, value: Any) -> bytes | None:
+        if value is not None and not isinstance(value, bytes):
+            raise TypeError(f"{self.label} must be the bytes of a file")
+        return value
+
+    def samples(self, n: int) -> list[None]:
+        return [None]
+
+
+Control = Slider | Choice | Point | Upload

@@ -2,13 +2,26 @@
 
 import base64
 import html
+import io
 import json
 from typing import Any
 
 import numpy as np
 
 from course_lib._inputs import Array
-from course_lib.widgets.scene import Area, Arrow, Axis, Dots, Line, Mark, Panel, Scene, Text
+from course_lib.widgets.scene import (
+    Area,
+    Arrow,
+    Axis,
+    Dots,
+    Line,
+    Mark,
+    Panel,
+    Picture,
+    Scene,
+    Table,
+    Text,
+)
 
 _SYMBOLS = {"ring": "circle-open"}
 _SIDES = {
@@ -20,13 +33,35 @@ _SIDES = {
 }
 
 
-def encode(scene: Scene) -> str:
+def encode(scene: Scene, ticket: int = 0) -> str:
+    """A view that has painted a scene with a ticket hands it back, to ask for a better one."""
     panels = [_panel(panel) for panel in scene.panels]
-    return json.dumps({"panels": panels, "verdict": vars(scene.verdict), "error": scene.error})
+    verdict = vars(scene.verdict)
+    return json.dumps(
+        {"panels": panels, "verdict": verdict, "error": scene.error, "ticket": ticket}
+    )
 
 
-def _panel(panel: Panel) -> dict[str, Any]:
+def _png(picture: Picture) -> str:
+    from PIL import Image
+
+    file = io.BytesIO()
+    Image.fromarray(picture.as_bytes()).save(file, "png", compress_level=1)
+    return "data:image/png;base64," + base64.b64encode(file.getvalue()).decode()
+
+
+def _panel(panel: Panel | Picture | Table) -> dict[str, Any]:
+    if isinstance(panel, Picture):
+        return {
+            "kind": "picture",
+            "title": panel.title,
+            "caption": panel.caption,
+            "src": _png(panel),
+        }
+    if isinstance(panel, Table):
+        return {"kind": "table", **vars(panel)}
     return {
+        "kind": "plot",
         "title": panel.title,
         "frame": {"x": _axis(panel.x), "y": _axis(panel.y), "equal": panel.equal},
         "styles": [_style(mark) for mark in panel.marks],

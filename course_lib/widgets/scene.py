@@ -113,6 +113,30 @@ class Panel:
     equal: bool = False  # the same scale on both axes, so that right angles look right
 
 
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """A grey or RGB image with values from 0 to 1, in place of a panel."""
+
+    title: str
+    pixels: Array
+    caption: str = ""
+
+    def as_bytes(self) -> Array:
+        return (np.clip(np.nan_to_num(self.pixels), 0, 1) * 255 + 0.5).astype(np.uint8)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Text in rows, in place of a panel. The first row and the first column are headings."""
+
+    title: str
+    rows: Sequence[Sequence[str]]
+    caption: str = ""
+    _: KW_ONLY
+    row: int | None = None  # highlighted; the cell where the two cross is boxed
+    column: int | None = None
+
+
 @dataclass(frozen=True)
 class Verdict:
     """One line that says what the picture shows."""
@@ -123,6 +147,6 @@ class Verdict:
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    panels: Sequence[Panel]
+    panels: Sequence[Panel | Picture | Table]
     verdict: Verdict
     error: str = ""  # what went wrong in the student's code, if anything

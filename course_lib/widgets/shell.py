@@ -1,9 +1,10 @@
 """The live form of an explorer: ipywidgets controls above a plotly view."""
 
 import html
+import inspect
 import json
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from importlib.resources import files
 from typing import Any
@@ -13,7 +14,7 @@ import ipywidgets as ipw
 import traitlets
 
 from course_lib._watchdog import describe
-from course_lib.widgets.controls import Choice, Iteration, Point, Slider
+from course_lib.widgets.controls import Choice, Iteration, Point, Slider, Upload
 from course_lib.widgets.explorer import Explorer
 from course_lib.widgets.plotly_spec import encode
 
@@ -42,6 +43,23 @@ class _View(anywidget.AnyWidget):
     pointer: Any = traitlets.List().tag(sync=True, echo_update=False)  # [panel, x, y]
 
 
+class _FileInput(anywidget.AnyWidget):
+    _esm = _asset("upload.js")
+    label = traitlets.Unicode().tag(sync=True)
+    max_bytes = traitlets.Int().tag(sync=True)
+    value = traitlets.Bytes(None, allow_none=True)
+
+    def __init__(self, control: Upload) -> None:
+        super().__init__(label=control.label, max_bytes=control.max_bytes)
+        self._received = b""
+        self.on_msg(self._receive)
+
+    def _receive(self, _: Any, piece: dict[str, Any], buffers: list[Any]) -> None:
+        self._received = self._received[: piece["start"]] + b"".join(buffers)
+        if piece["last"]:
+            self.value = self._received
+
+
 class Shell:
     """Builds `box`, and redraws it when a control moves."""
 
@@ -49,35 +67,47 @@ class Shell:
         _send_plotly()
         self.explorer = explorer
         self.inputs: dict[str, list[Any]] = {}  # the ipywidgets behind each control
-        self.dragging = False
+        self.dragging, self.ticket = False, 0
         rows = []
         for name, control in explorer.controls.items():
             parts = [control.x, control.y] if isinstance(control, Point) else [control]
             self.inputs[name] = [_input(part) for part in parts]
-            for part, widget in zip(parts, self.inputs[name], strict=True):
+            for widget in self.inputs[name]:
                 widget.observe(self.redraw, "value")
-                rows.append(_row(part, widget))
+            own = list(map(_row, parts, self.inputs[name]))
+            rows += [ipw.HBox(own, _dom_classes=["cl-controls"])] if len(own) > 1 else own
         self.points = {c.panel: n for n, c in explorer.controls.items() if isinstance(c, Point)}
+        self.pending = self.scenes()
         # All state goes in at creation: a busy browser can miss an update that follows at once.
-        self.view = _View(scene=self.scene(), draggable=list(self.points))
+        self.view = _View(scene=next(self.pending), draggable=list(self.points))
         self.view.observe(self.drag, "pointer")
+        self.view.on_msg(lambda view, ticket, buffers: self.refine(ticket))
         controls = ipw.HBox(rows, _dom_classes=["cl-controls"])
         self.box = ipw.VBox([controls, self.view], _dom_classes=["cl-explorer"])
 
     def redraw(self, change: Any = None) -> None:
         if not self.dragging:
-            self.view.scene = self.scene()
+            self.pending = self.scenes()
+            self.view.scene = next(self.pending)
 
-    def scene(self) -> str:
+    def refine(self, ticket: int) -> None:
+        """The view asks for one scene at a time, so a control's move never waits for long."""
+        if ticket == self.ticket:
+            self.view.scene = next(self.pending, self.view.scene)
+
+    def scenes(self) -> Iterator[str]:
         values = {
             name: widgets[0].value if len(widgets) == 1 else [w.value for w in widgets]
             for name, widgets in self.inputs.items()
         }
         try:
-            return encode(self.explorer.scene(**values))
+            scenes = self.explorer.refinements(**values)
+            for scene in scenes:
+                self.ticket += 1
+                yield encode(scene, self.ticket if inspect.isgenerator(scenes) else 0)
         except Exception as error:  # ipywidgets would hide it in the log console
             verdict = {"text": "These settings could not be drawn.", "tone": "bad"}
-            return json.dumps({"verdict": verdict, "error": describe(error)})
+            yield json.dumps({"verdict": verdict, "error": describe(error)})
 
     def drag(self, change: Any) -> None:
         panel, *point = change.new
@@ -88,7 +118,9 @@ class Shell:
         self.redraw()
 
 
-def _input(control: Slider | Choice) -> Any:
+def _input(control: Slider | Choice | Upload) -> Any:
+    if isinstance(control, Upload):
+        return _FileInput(control)
     if isinstance(control, Choice):
         fits = sum(len(option) + 4 for option in control.options) <= 44
         kind = ipw.ToggleButtons if fits else ipw.Dropdown
@@ -105,7 +137,7 @@ def _input(control: Slider | Choice) -> Any:
     )
 
 
-def _row(control: Slider | Choice, widget: Any) -> Any:
+def _row(control: Slider | Choice | Upload, widget: Any) -> Any:
     if isinstance(control, Iteration):
         return ipw.HBox([widget, *_transport(widget)], _dom_classes=["cl-control", "cl-counter"])
     parts = [widget]

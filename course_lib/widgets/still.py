@@ -11,9 +11,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from course_lib.functions.subdifferentials import ConvexSet
-from course_lib.widgets.scene import Area, Arrow, Axis, Dots, Line, Mark, Panel, Scene, Text
+from course_lib.widgets.scene import (
+    Area,
+    Arrow,
+    Axis,
+    Dots,
+    Line,
+    Mark,
+    Panel,
+    Picture,
+    Scene,
+    Table,
+    Text,
+)
 from course_lib.widgets.shapes import set_marks
-from course_lib.widgets.theme import CYCLE, GREY
+from course_lib.widgets.theme import CYCLE, GREY, ORANGE
 
 _DASHES = {"solid": "-", "dash": "--", "dot": ":"}
 _SYMBOLS = {"circle": "o", "ring": "o", "star": "*", "diamond": "D", "square": "s", "x": "X"}
@@ -80,7 +92,7 @@ def plot_set(S: ConvexSet, title: str = "", reach: float = 3.0) -> Any:
     return fig
 
 
-def plot_panels(*panels: Panel) -> Any:
+def plot_panels(*panels: Panel | Picture | Table) -> Any:
     """Panels side by side, as a still figure."""
     fig = _canvas(max(4.4 * len(panels), 5.5), 4.1)
     for i, panel in enumerate(panels, 1):
@@ -96,11 +108,23 @@ def figure(scene: Scene) -> Any:
     return fig
 
 
-def _draw_panel(ax: Any, panel: Panel) -> None:
+def _draw_panel(ax: Any, panel: Panel | Picture | Table) -> None:
+    ax.set_title(panel.title, fontsize=10)
+    if isinstance(panel, Panel):
+        _draw_plot(ax, panel)
+        return
+    ax.set(xticks=[], yticks=[], xlabel=panel.caption, frame_on=False)
+    if isinstance(panel, Picture):
+        ax.imshow(panel.as_bytes(), cmap="gray", vmin=0, vmax=255)
+    else:
+        for (i, j), cell in ax.table(panel.rows, loc="center").get_celld().items():
+            cell.set_facecolor(f"{ORANGE}44" if panel.row == i or panel.column == j else "none")
+
+
+def _draw_plot(ax: Any, panel: Panel) -> None:
     for mark in panel.marks:
         _draw_mark(ax, mark, panel.x, panel.y)
     ax.set(xlim=panel.x.span, ylim=panel.y.span, aspect="equal" if panel.equal else "auto")
-    ax.set_title(panel.title, fontsize=10)
     for drawn, axis in ((ax.xaxis, panel.x), (ax.yaxis, panel.y)):
         drawn.set_label_text(axis.label)
         if (ticks := axis.labelled_places()) is not None:

@@ -1,4 +1,4 @@
-// Draws the newest scene (see plotly_spec.py). Only a dragged point is sent back to the kernel.
+// Draws the newest scene (see plotly_spec.py). The kernel hears of dragged points and tickets.
 const MARGIN = { l: 58, r: 12, t: 6, b: 44 };
 const AXIS = {
   type: "linear", fixedrange: true, tickfont: { size: 12 }, automargin: false,
@@ -17,6 +17,38 @@ function unpack(text) {
   if (!text) return [null]; // plotly would skip an empty trace, and leave its last picture in place
   const bytes = Uint8Array.from(atob(text), (character) => character.charCodeAt(0));
   return Array.from(new Float32Array(bytes.buffer), (value) => (Number.isNaN(value) ? null : value));
+}
+
+// A picture or a table.
+class BlockView {
+  constructor(parent) {
+    this.node = add(parent, "div", "cl-panel");
+    this.title = add(this.node, "div", "cl-title");
+    this.plot = add(this.node, "div", "cl-block");
+    this.caption = add(this.node, "div", "cl-legend");
+  }
+
+  draw({ kind, title, caption, src, rows, row, column }) {
+    setText(this.title, title);
+    setText(this.caption, caption);
+    if (kind === "picture") {
+      this.image ??= add(this.plot, "img", "");
+      if (this.image.src !== src) Object.assign(this.image, { src, alt: title });
+      return;
+    }
+    this.plot.replaceChildren();
+    const table = add(this.plot, "table", "cl-table");
+    rows.forEach((cells, i) => {
+      const line = add(table, "tr", "");
+      cells.forEach((text, j) => {
+        add(line, i && j ? "td" : "th", ["", "cl-lit", "cl-pivot"][(i === row) + (j === column)], text);
+      });
+    });
+  }
+
+  remove() {
+    this.node.remove();
+  }
 }
 
 class PanelView {
@@ -120,7 +152,7 @@ async function start(model, el, Plotly) {
   const row = add(el, "div", "cl-panels");
   verdict.setAttribute("role", "status");
   const views = [];
-  let size = null, busy = false, stale = false;
+  let size = null, kinds = "", busy = false, stale = false;
 
   const sendPoint = (panel) => (point) => {
     model.set("pointer", [panel, ...point]);
@@ -133,9 +165,13 @@ async function start(model, el, Plotly) {
     verdict.dataset.tone = scene.verdict.tone;
     setText(error, scene.error);
     if (!scene.panels) return; // an error: the last picture stays
-    if (views.length !== scene.panels.length) size = null;
-    while (views.length > scene.panels.length) views.pop().remove();
-    while (views.length < scene.panels.length) views.push(new PanelView(Plotly, row, sendPoint(views.length)));
+    if (kinds !== (kinds = String(scene.panels.map((panel) => panel.kind)))) {
+      while (views.length) views.pop().remove();
+      scene.panels.forEach(({ kind }, i) => {
+        views.push(kind === "plot" ? new PanelView(Plotly, row, sendPoint(i)) : new BlockView(row));
+      });
+      size = null;
+    }
     if (!views.length || !(size || row.clientWidth)) return; // out of view: drawn when it gets a size
     size ??= [views[0].plot.clientWidth, views[0].plot.clientHeight];
     await Promise.all(views.map((view, i) => {
@@ -143,6 +179,7 @@ async function start(model, el, Plotly) {
       view.plot.classList.toggle("cl-draggable", view.draggable);
       return view.draw(scene.panels[i], ...size);
     }));
+    if (scene.ticket && !stale) setTimeout(() => model.send(scene.ticket), 30);
   }
 
   // Scenes that arrive during a draw are dropped, except for the newest.
