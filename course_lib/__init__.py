@@ -5,5 +5,15 @@
 
 from course_lib import algorithms, analysis, functions, operators, problems
 from course_lib.algorithms import Result, run
+from course_lib.problems.imaging import tv_denoise
 
-__all__ = ["Result", "algorithms", "analysis", "functions", "operators", "problems", "run"]
+__all__ = [
+    "Result",
+    "algorithms",
+    "analysis",
+    "functions",
+    "operators",
+    "problems",
+    "run",
+    "tv_denoise",
+]

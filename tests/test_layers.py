@@ -38,14 +38,15 @@ def imports(path):
 @pytest.mark.parametrize("module", [m for m in MODULES if str(m) != "__init__.py"], ids=str)
 def test_imports_respect_the_layers(module):
     own = rank(module.parts[0].removesuffix(".py"))
+    decoders = {"PIL"} if module.as_posix() == "problems/photos.py" else set()
     for package, *rest in imports(ROOT / "course_lib" / module):
         if package == "course_lib":
             assert rest and rank(rest[0]) <= own, rest
         elif own < rank("widgets"):
-            assert package in {"numpy", "scipy", *sys.stdlib_module_names}
+            assert package in {"numpy", "scipy", *decoders, *sys.stdlib_module_names}
 
 
 def test_importing_the_library_loads_nothing_heavy():
-    heavy = "{'scipy', 'matplotlib', 'IPython', 'ipywidgets', 'plotly'}"
+    heavy = "{'scipy', 'PIL', 'matplotlib', 'IPython', 'ipywidgets', 'plotly'}"
     code = f"import sys, course_lib; print(sorted({heavy} & sys.modules.keys()))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"

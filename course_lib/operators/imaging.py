@@ -64,11 +64,20 @@ class Gradient(Operator):
         return math.sqrt(sum(4 * math.sin(math.pi * (n - 1) / (2 * n)) ** 2 for n in self._grid))
 
     def _solve(self, weight: float, r: Array) -> Array:
+        return self._divide(r, 1 + weight * self._spectrum)
+
+    def solve_poisson(self, r: ArrayLike) -> Array:
+        """The x of mean 0 with ∇ᵀ∇x = r − mean(r), in each channel."""
+        r = finite_array(r, "r", self.in_shape)
+        return self._divide(r, np.where(self._spectrum > 0, self._spectrum, np.inf))
+
+    def _divide(self, r: Array, eigenvalues: Array) -> Array:
+        """Divide each cosine in r by its eigenvalue."""
         from scipy.fft import dctn, idctn
 
-        axes, spectrum = range(len(self._grid)), self._spectrum.astype(r.dtype)
-        spectrum = spectrum[..., None] if self.colour else spectrum
-        return idctn(dctn(r, axes=axes) / (1 + weight * spectrum), axes=axes)
+        axes, eigenvalues = range(len(self._grid)), eigenvalues.astype(r.dtype, copy=False)
+        eigenvalues = eigenvalues[..., None] if self.colour else eigenvalues
+        return idctn(dctn(r, axes=axes) / eigenvalues, axes=axes)
 
 
 class Convolution(Operator):
