@@ -173,6 +173,11 @@ def _(T, x0, q, accuracy):
     return int(np.ceil(crossing(norm(T(x0) - x0) / (1 - q), q, accuracy)))
 
 
+@needed.mistake("Measure the first move by its Euclidean length, not by its largest entry.")
+def _(T, x0, q, accuracy):
+    return count(norm(T(x0) - x0, np.inf) / (1 - q), q, accuracy)
+
+
 @needed.mistake("The first move is T(x0) − x0, not T(x0).")
 def _(T, x0, q, accuracy):
     return count(norm(T(x0)) / (1 - q), q, accuracy)
@@ -267,7 +272,12 @@ def _(result, C, D, x0):
     c, d = points
     miss = max(norm(c - C.project(d)), norm(d - D.project(c)))
     if miss > 1.01e-6:
-        return f"One point is {miss:.2g} from the projection of the other; 1e-06 is allowed."
+        exchanged = max(norm(d - C.project(c)), norm(c - D.project(d))) < miss / 100
+        question = "Is the point of C first?" if exchanged else "Do you stop too early?"
+        return (
+            f"One point is {miss:.2g} from the projection of the other; 1e-06 is allowed. "
+            + question
+        )
 
 
 @pair.mistake("Return the point of C first and the point of D second.")

@@ -58,13 +58,13 @@ def _(rng):
         yield {"f": f, "x0": 4 * rng.normal(size=n), "c": rng.uniform(0.1, 0.4)}
 
 
-def damped_steps(f, x, c, solve=np.linalg.solve, restart=True, halvings=50):
+def damped_steps(f, x, c, solve=np.linalg.solve, restart=True, halvings=50, slope=np.dot):
     tau = 1.0
     while True:
         yield x
         d, tau = -solve(f.hessian(x), f.grad(x)), 1.0 if restart else tau
         for _ in range(halvings):
-            if f(x + tau * d) <= f(x) + c * tau * f.grad(x) @ d:
+            if f(x + tau * d) <= f(x) + c * tau * slope(f.grad(x), d):
                 break
             tau /= 2
         x = x + tau * d
@@ -98,6 +98,11 @@ def _(f, x0, c):
     return damped_steps(f, x0, -c)
 
 
+@damped.mistake("Your test uses −‖∇f(x)‖², the slope along −∇f(x). Along d it is ⟨∇f(x), d⟩.")
+def _(f, x0, c):
+    return damped_steps(f, x0, c, slope=lambda grad, d: -grad @ grad)
+
+
 @damped.mistake("You fix c at 1/4. Use the c that is passed in.")
 def _(f, x0, c):
     return damped_steps(f, x0, 0.25)
@@ -124,7 +129,10 @@ def _(x0, a, b):
     if a * abs(x0 - b) <= EDGE:
         return f"From x₀ = {x0:.5g} a step brings you closer to b, and the method converges."
     if a * abs(x0 - b) > 1.01 * EDGE:
-        return f"x₀ = {x0:.5g} does escape, but so do starts more than 1% closer to b."
+        return (
+            f"x₀ = {x0:.5g} does escape, but so do starts more than 1% closer to b. "
+            "Find the edge in t = a(x − b), then solve that equation for x."
+        )
 
 
 @escape.mistake("The edge is at 1 for √(1 + x²). This function has its own: solve for the cycle.")
@@ -180,6 +188,18 @@ def _(H, s, y):
 @inverse.mistake("V and Vᵀ have changed places. The factor on the right must send y to 0.")
 def _(H, s, y):
     return sandwich(H, y, s) + np.outer(s, s) / (s @ y)
+
+
+@inverse.mistake("V * H * V.T multiplies entry by entry. The matrix product is @.")
+def _(H, s, y):
+    V = np.eye(s.size) - np.outer(s, y) / (s @ y)
+    return V * H * V.T + np.outer(s, s) / (s @ y)
+
+
+@inverse.mistake("V is not symmetric, so the factor on the right needs its transpose.")
+def _(H, s, y):
+    V = np.eye(s.size) - np.outer(s, y) / (s @ y)
+    return V @ H @ V + np.outer(s, s) / (s @ y)
 
 
 @inverse.mistake("You have exchanged s and y. H stands for the inverse Hessian: it sends y to s.")
@@ -241,6 +261,12 @@ def _(C, s, y):
     return factor(C, s, y, C @ s, np.float64(0.5))
 
 
+@root.mistake("α is right, but t is not Cs: you need Ct = Bs, where B = CCᵀ.")
+def _(C, s, y):
+    t = C @ s
+    return C + np.outer(np.sqrt(t @ t / (s @ y)) * y - C @ t, t) / (t @ t)
+
+
 loops = Exercise("lbfgs_direction", "Two loops", points=3, forbidden=[*LIBRARY, np.outer])
 
 
@@ -277,6 +303,18 @@ def _(grad, pairs):
 @loops.mistake("γ comes from the newest pair. After the first loop, s and y hold the oldest.")
 def _(grad, pairs):
     return direction(grad, pairs, pairs[:1])
+
+
+@loops.mistake("You saved the numbers a newest first. The second loop needs them oldest first.")
+def _(grad, pairs):
+    q, saved = grad, []
+    for s, y in pairs[::-1]:
+        saved.append(s @ q / (s @ y))
+        q = q - saved[-1] * y
+    q = -direction(q, [], pairs[-1:])
+    for (s, y), a in zip(pairs, saved, strict=True):
+        q = q + (a - y @ q / (s @ y)) * s
+    return -q
 
 
 @loops.mistake("Your loops run the wrong way: newest to oldest first, then oldest to newest.")

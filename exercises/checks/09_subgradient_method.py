@@ -36,6 +36,7 @@ tracking = Exercise("best_iterates", "Keep the record", points=2, iterates=25, f
 @tracking.cases
 def _(rng):
     yield {"f": fn.NormL1(), "x0": np.array([1.0]), "step": Harmonic(3.1)}
+    yield {"f": fn.NormL1(), "x0": np.array([1.0]), "step": Harmonic(2)}  # a tie: x₁ = −x₀
     yield {"f": 2 * fn.NormL1(), "x0": np.array([3.0, 0.1]), "step": Harmonic(0.7)}
     for n in (2, 4):
         f = deviations(rng.normal(size=(7, n)), rng.normal(size=7))
@@ -57,7 +58,10 @@ def _(f, x0, step):
     return records(f, walk(f, x0, step))
 
 
-@tracking.mistake("You yield the current point, which may be worse. Yield the best so far.")
+@tracking.mistake(
+    "You yield the current point, not the best so far. (If the record is the same array as x, "
+    "then x -= … moves it too.)"
+)
 def _(f, x0, step):
     return walk(f, x0, step)
 
@@ -84,6 +88,16 @@ def _(f, x0, step):
 def _(f, x0, step):
     points = walk(f, x0, step)
     return itertools.chain([next(points)], records(f, points))
+
+
+@tracking.mistake("In a tie the earlier point keeps the record: compare with <, not <=.")
+def _(f, x0, step):
+    return itertools.accumulate(walk(f, x0, step), lambda best, x: min(x, best, key=f))
+
+
+@tracking.mistake("You compare with f(x0) every time. Update the record's value with its point.")
+def _(f, x0, step):
+    return itertools.accumulate(walk(f, x0, step), lambda best, x: x if f(x) < f(x0) else best)
 
 
 @tracking.mistake("Yield the best point, not its value.")
@@ -136,6 +150,17 @@ def _(G, R, eps):
     return k, R / k**0.5
 
 
+@plan.mistake("You round k down, though never below 1. That misses ε: round up.")
+def _(G, R, eps):
+    k = max(1, int((G * R / eps) ** 2))
+    return k, R / k**0.5
+
+
+@plan.mistake("k is right, but ε/G is the best length for k before rounding. Use the rounded k.")
+def _(G, R, eps):
+    return budget(G, R, eps), eps / G
+
+
 @plan.mistake("k must be a whole number. Round it up before you compute the length.")
 def _(G, R, eps):
     return (G * R / eps) ** 2, eps / G
@@ -156,6 +181,7 @@ def _(rng):
         A, solution, minimum = rng.normal(size=(8, n)), rng.normal(size=n), rng.uniform(-9, -1)
         f = deviations(A, A @ solution) + minimum
         yield {"f": f, "x": rng.normal(size=n), "minimum": minimum}
+    yield {"f": fn.NormL1(), "x": np.array([3.0, 0.0, -1.0]), "minimum": 0.0}
     yield {"f": fn.NormL1(), "x": np.zeros(3), "minimum": 0.0}
 
 
@@ -182,6 +208,11 @@ def _(f, x, minimum):
 @polyak.mistake("You move away from the half-space: check the sign of f(x) − minimum.")
 def _(f, x, minimum):
     return aimed(f, x, minimum - f(x))
+
+
+@polyak.mistake("One zero entry does not make u zero. Stay at x only if all of them are.")
+def _(f, x, minimum):
+    return aimed(f, x, f(x) - minimum) if f.subgradient(x).all() else x
 
 
 @polyak.mistake("The formula is right, but it is 0/0 when u = 0. Then x is a minimiser: return it.")

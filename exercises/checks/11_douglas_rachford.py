@@ -153,6 +153,12 @@ def _(A, b, x, y):
     return p, A @ p
 
 
+@graph.mistake("b is missing from your linear system. It shifts the target of Ap from y to y + b.")
+def _(A, b, x, y):
+    p = x - correction(A, A @ x - y)[0]
+    return p, A @ p - b
+
+
 @graph.mistake("Check the sign of b: Ap should be near y + b.")
 def _(A, b, x, y):
     p = x - correction(A, A @ x + b - y)[0]
@@ -203,7 +209,10 @@ def _(result, A, b):
     if (miss := np.linalg.norm(A @ x - b) / np.linalg.norm(b)) > 1e-4:
         return f"Your x misses Ax = b by {miss:.2g}·‖b‖. Do you return the shadow?"
     if (ratio := np.abs(x).sum() / np.abs(sparsest(A, b)).sum()) > 1.001:
-        return f"Your ‖x‖₁ is {ratio:.4g} times the minimum. Does your step scale with b?"
+        return (
+            f"Your ‖x‖₁ is {ratio:.4g} times the minimum. Do you threshold the reflection "
+            "2x − z, and does your step scale with b?"
+        )
     return None
 
 
@@ -257,6 +266,13 @@ def _(fs, x0, weights, step):
 @spingarn.mistake("The steps are right, but the means must be weighted too.")
 def _(fs, x0, weights, step):
     return parallel(fs, x0, np.full(len(fs), 1 / len(fs)), step / weights)
+
+
+@spingarn.mistake("The mean that you yield is weighted, but m must be weighted as well.")
+def _(fs, x0, weights, step):
+    return parallel(
+        fs, x0, weights, step / weights, lambda p, z: (2 * p - z) / weights[:, None] / len(p)
+    )
 
 
 @spingarn.mistake("m is the mean of the reflections 2p − z, not of the proposals.")
