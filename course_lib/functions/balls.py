@@ -105,7 +105,11 @@ class IndBallL2Inf(NormBall):
         self.axis = axis
 
     def _project(self, x: Array) -> Array:
-        return x * (self.r / np.maximum(lengths(x, self.axis), self.r)) if self.r else 0 * x
+        if self.r == 0:
+            return np.zeros_like(x)
+        length = lengths(x, self.axis)
+        np.maximum(length, self.r, out=length)  # in place, since x may be as large as an image
+        return x * np.divide(self.r, length, out=length)
 
     def _normal_cone(self, x: Array, noise: Array) -> ConvexSet:
         outward = unit(x, self.axis) * (lengths(x, self.axis) >= self.r - lengths(noise, self.axis))

@@ -288,7 +288,11 @@ def lengths(x: Array, axis: int | None) -> Array:
         return np.asarray(norm(x), dtype=x.dtype)
     if not -x.ndim <= axis < x.ndim:
         raise ValueError(f"x has shape {x.shape}, so it has no axis {axis}")
-    return np.sqrt(np.sum(x * x, axis=axis, keepdims=True))
+    if axis == 0 and x.ndim > 1:  # a field of gradients: sum the squares without storing them
+        squares = np.einsum("i...,i...->...", x, x)[None]
+    else:
+        squares = np.sum(x * x, axis=axis, keepdims=True)
+    return np.sqrt(squares, out=squares if squares.dtype.kind == "f" else None)
 
 
 def unit(x: Array, axis: int | None = None) -> Array:

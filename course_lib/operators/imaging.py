@@ -10,13 +10,6 @@ from course_lib._inputs import Array, Shape, array_shape, finite_array, frozen
 from course_lib.operators.base import Operator
 
 
-def _along(axis: int, part: slice) -> tuple[slice, ...]:
-    return (slice(None),) * axis + (part,)
-
-
-HEAD, TAIL, LAST = slice(None, -1), slice(1, None), slice(-1, None)
-
-
 class Gradient(Operator):
     """Forward differences along every axis, with a zero last difference. Its adjoint is −div.
 
@@ -33,20 +26,28 @@ class Gradient(Operator):
             raise ValueError(f"shape {self.in_shape} has no axis to take differences along")
         self._channels = self.in_shape[-1] if colour else 1
         self.out_shape = (len(self._grid) * self._channels, *self._grid)
+        # Flat arrays are the fastest. In them, the next pixel along an axis is `stride` further on,
+        # and a reshape to `lines` brings that axis to the middle.
+        strides = [math.prod(self._grid[axis + 1 :]) for axis in range(len(self._grid))]
+        self._axes = [(s, (-1, n, s)) for n, s in zip(self._grid, strides, strict=True)]
 
     def _apply(self, x: Array) -> Array:
-        x = np.moveaxis(x, -1, 0) if self.colour else x[None]
-        p = np.empty((len(self._grid), *x.shape), x.dtype)
-        for axis, out in enumerate(p, 1):
-            np.subtract(x[_along(axis, TAIL)], x[_along(axis, HEAD)], out=out[_along(axis, HEAD)])
-            out[_along(axis, LAST)] = 0
+        x = (np.moveaxis(x, -1, 0) if self.colour else x).ravel()
+        p = np.empty((len(self._grid), x.size), x.dtype)
+        for out, (stride, lines) in zip(p, self._axes, strict=True):
+            np.subtract(x[stride:], x[:-stride], out=out[:-stride])
+            out.reshape(lines)[:, -1] = 0
         return p.reshape(self.out_shape)
 
     def _adjoint(self, y: Array) -> Array:
-        x = np.zeros((self._channels, *self._grid), y.dtype)
-        for axis, p in enumerate(y.reshape(-1, *x.shape), 1):
-            x[_along(axis, HEAD)] -= p[_along(axis, HEAD)]
-            x[_along(axis, TAIL)] += p[_along(axis, HEAD)]
+        x = np.zeros(math.prod(self.in_shape), y.dtype)
+        for p, (stride, lines) in zip(y.reshape(-1, x.size), self._axes, strict=True):
+            if p.reshape(lines)[:, -1].any():  # the last differences play no part
+                p = p.copy()
+                p.reshape(lines)[:, -1] = 0
+            x -= p
+            x[stride:] += p[:-stride]
+        x = x.reshape(self._channels, *self._grid)
         return np.moveaxis(x, 0, -1) if self.colour else x[0]
 
     def divergence(self, p: ArrayLike) -> Array:

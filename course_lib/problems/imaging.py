@@ -4,6 +4,7 @@ TV(x) = ‖∇x‖₂,₁ is isotropic. An image is a signal (n,), grey (height,
 (height, width, channels), where the channels share their edges. Values are never rescaled.
 """
 
+import math
 import warnings
 from collections.abc import Callable, Iterator
 from itertools import islice
@@ -13,7 +14,9 @@ from numpy.typing import ArrayLike
 
 from course_lib import algorithms as alg
 from course_lib import functions as fn
-from course_lib._inputs import Array, finite_array, frozen, nonnegative, positive, whole
+from course_lib._inputs import Array, finite_array, frozen, nonnegative, norm, positive, whole
+from course_lib.functions.calculus import Multiple, Shifted
+from course_lib.functions.subdifferentials import lengths
 from course_lib.operators import Convolution, Gradient, Mask, Stack
 
 __all__ = [
@@ -60,20 +63,20 @@ def total_variation(image: ArrayLike) -> float:
 def rof(image: ArrayLike, weight: float) -> Restoration:
     """Minimise ½‖x − image‖² + weight·TV(x), the Rudin–Osher–Fatemi model, by accelerated PDHG."""
     y, K = _image(image)
-    f, g = fn.SquaredNorm().shift(y), _penalty(weight)
+    f, g = _SquaredDistance(y), _Penalty(weight)
 
     def dual_value(x: Array, u: Array) -> float:
         v = K.T @ _feasible(u, weight)
-        return np.vdot(v, y - v / 2)
+        return float(np.vdot(v, y - v / 2))
 
-    iterates = _pdhg(f, g, K, y, tau=1.0, accelerate=True)
+    iterates = alg.pdhg(f, g, K, y, accelerate=True)
     return Restoration(iterates, lambda x: f(x) + g(K @ x), dual_value)
 
 
 def tv_l1(image: ArrayLike, weight: float) -> Restoration:
     """Minimise ‖x − image‖₁ + weight·TV(x), which removes outliers and keeps contrast."""
     y, K = _image(image)
-    f, g = fn.NormL1().shift(y), _penalty(weight)
+    f, g = fn.NormL1().shift(y), _Penalty(weight)
 
     def dual_value(x: Array, u: Array) -> float:
         # Clipping x to the range of the image raises neither term, so minimise the Lagrangian
@@ -81,7 +84,7 @@ def tv_l1(image: ArrayLike, weight: float) -> Restoration:
         v = K.T @ _feasible(u, weight)
         return np.min([np.abs(z - y) + v * z for z in (y.min(), y, y.max())], axis=0).sum()
 
-    iterates = _pdhg(f, g, K, y, tau=_step(y, weight, 0.03))
+    iterates = alg.pdhg(f, g, K, y, tau=_step(y, weight, 0.03))
     return Restoration(iterates, lambda x: f(x) + g(K @ x), dual_value)
 
 
@@ -98,7 +101,7 @@ def tv_inpaint(image: ArrayLike, known: ArrayLike, weight: float | None = None) 
     seen = np.broadcast_to(M.known, y.shape)
     lam = 1.0 if weight is None else positive(weight, "weight")
     exact = fn.IndBox(np.where(seen, y, -np.inf), np.where(seen, y, np.inf))
-    f, g = exact if weight is None else fn.LeastSquares(M, y), _penalty(lam)
+    f, g = exact if weight is None else fn.LeastSquares(M, y), _Penalty(lam)
 
     def dual_value(x: Array, u: Array) -> float:
         # As for TV-L1, some solution stays within the range of the known pixels.
@@ -107,7 +110,7 @@ def tv_inpaint(image: ArrayLike, known: ArrayLike, weight: float | None = None) 
         return np.where(seen, at_known, np.minimum(v * y[seen].min(), v * y[seen].max())).sum()
 
     x0 = np.where(seen, y, y[seen].mean())
-    iterates = _pdhg(f, g, K, x0, tau=_step(x0, lam, 0.05))
+    iterates = alg.pdhg(f, g, K, x0, tau=_step(x0, lam, 0.03))
     return Restoration(iterates, lambda x: f(x) + g(K @ x), dual_value)
 
 
@@ -127,7 +130,7 @@ def tv_deblur(
         raise ValueError("the kernel of a colour image must have two axes: it blurs each channel")
     if abs(A.kernel.sum()) <= 1e-6 * np.abs(A.kernel).sum():
         raise ValueError("the kernel sums to 0, so the brightness cannot be recovered")
-    f, g, both = fn.LeastSquares(A, y), _penalty(weight), Stack(A, K)
+    f, g, both = fn.LeastSquares(A, y), _Penalty(weight), Stack(A, K)
 
     def dual_value(x: Array, u: Array) -> float:
         # The dual needs Aᵀq + ∇ᵀp = 0 and no vector of p longer than the weight. Centre q, so that
@@ -139,10 +142,11 @@ def tv_deblur(
         return -np.vdot(q, y + q / 2)
 
     if splitting == "fft":
-        iterates = _pdhg(f, g, K, y, tau=_step(y, weight, 0.02))
+        iterates = alg.pdhg(f, g, K, y, tau=_step(y, weight, 0.015))
     else:
         terms = fn.separable_sum([fn.SquaredNorm().shift(y), g], both.shapes)
-        iterates = _pdhg(fn.Zero(), terms, both, y, tau=_step(y, weight, 0.02))
+        tau = min(_step(y, weight, 0.01), 10 / A.norm**2)  # a longer τ leaves the fit a tiny σ
+        iterates = alg.pdhg(fn.Zero(), terms, both, y, tau=tau)
     return Restoration(iterates, lambda x: f(x) + g(K @ x), dual_value)
 
 
@@ -155,16 +159,56 @@ def tv_denoise(
     what was reached.
     """
     tol, max_iter = positive(tol, "tol"), whole(max_iter, "max_iter")
-    model = rof(image, weight)
-    for k, iterate in enumerate(islice(model, max_iter + 1)):
-        if k % 10 == 0 or k == max_iter:
-            gap = model.gap(iterate.x, iterate.reports["u"])
-            value = model.objective(iterate.x)
-            if gap <= tol * (value - gap):
-                return iterate.x
+    (y, K), weight = _image(image), nonnegative(weight, "weight")
+    if weight == 0 or not (K @ y).any():
+        return y.copy()
+    flat = y.mean(axis=tuple(range(len(K.out_shape) - 1)), dtype=float)  # solves large weights
+    flat_value, check = norm(y - flat) ** 2 / 2, 0
+    for k, (x, u) in enumerate(islice(_rof_in_place(y, K, weight), max_iter + 1)):
+        if k < min(check, max_iter):
+            continue
+        value, gap = _rof_value_and_gap(y, K, weight, x, u)
+        if flat_value <= (1 + tol) * (value - gap):
+            return np.full(y.shape, flat, y.dtype)
+        if gap <= tol * (value - gap):
+            return x
+        # A check costs as much as an iteration. Look again when a gap like 1/k⁴ would be closed.
+        check = 2 + k * min((gap / (tol * value)) ** 0.25, 2)
     message = f"tv_denoise reached a relative gap of {gap / value:.1e}, not tol = {tol:g}"
     warnings.warn(f"{message}, in {max_iter} iterations", RuntimeWarning, stacklevel=2)
-    return iterate.x
+    return x
+
+
+def _rof_in_place(y: Array, K: Gradient, weight: float) -> Iterator[tuple[Array, Array]]:
+    """The pairs (x, u) of `rof`. Overwriting them, and keeping no residual, saves time."""
+    x, u, scratch = y.copy(), np.zeros(K.out_shape, y.dtype), y.copy()
+    tau, sigma = 1.0, 0.98 / K.norm**2
+    while True:
+        yield x, u
+        scratch *= sigma  # it held x̄
+        u += K @ scratch
+        length = lengths(u, 0)
+        u *= np.divide(weight, np.maximum(length, weight, out=length), out=length)
+        np.subtract(y, K.T @ u, out=scratch)
+        scratch -= x
+        scratch *= tau / (1 + tau)  # the move of x
+        x += scratch
+        theta = 1 / math.sqrt(1 + tau)
+        scratch *= theta
+        scratch += x  # x̄ = x + θ·move
+        tau, sigma = theta * tau, sigma / theta
+
+
+def _rof_value_and_gap(
+    y: Array, K: Gradient, weight: float, x: Array, u: Array
+) -> tuple[float, float]:
+    """The gap is the sum of two Fenchel–Young gaps, so a bright image causes no cancellation."""
+    x, u = x.astype(float, copy=False), u.astype(float, copy=False)
+    slopes, misfit = K @ x, x - y
+    penalty = weight * fn.NormL21()(slopes)
+    gap = norm(misfit + K.T @ u) ** 2 / 2 + penalty - float(np.vdot(slopes, u))
+    rounding = float(np.finfo(y.dtype).eps) * penalty  # u is feasible only to this precision
+    return norm(misfit) ** 2 / 2 + penalty, max(gap, 0) + rounding
 
 
 def _image(image: ArrayLike) -> tuple[Array, Gradient]:
@@ -178,8 +222,27 @@ def _image(image: ArrayLike) -> tuple[Array, Gradient]:
     return y, Gradient(y.shape, colour=y.ndim == 3)
 
 
-def _penalty(weight: float) -> fn.Function:
-    return nonnegative(weight, "weight") * fn.NormL21()
+class _SquaredDistance(Shifted):
+    """SquaredNorm().shift(y), with a prox that makes fewer passes over the image."""
+
+    def __init__(self, y: Array) -> None:
+        super().__init__(fn.SquaredNorm(), y)
+
+    def _prox(self, x: Array, step: float) -> Array:
+        z = x - self.z
+        z *= 1 / (1 + step)
+        z += self.z
+        return z
+
+
+class _Penalty(Multiple):
+    """weight · NormL21(), whose conjugate is one ball and not a rescaled unit ball."""
+
+    def __init__(self, weight: float) -> None:
+        super().__init__(fn.NormL21(), nonnegative(weight, "weight"))
+
+    def conjugate(self) -> fn.Function:
+        return fn.IndBallL2Inf(self.weight)
 
 
 def _feasible(u: Array, weight: float) -> Array:
@@ -189,18 +252,3 @@ def _feasible(u: Array, weight: float) -> Array:
 def _step(y: Array, weight: float, fraction: float) -> float:
     """x is measured by the range of the image and u by the weight, so τ goes with their ratio."""
     return fraction * (float(np.ptp(y)) or 1.0) / (weight or 1.0)
-
-
-def _pdhg(
-    f: fn.Function,
-    g: fn.Function,
-    K: Gradient | Stack,
-    x0: Array,
-    tau: float,
-    accelerate: bool = False,
-) -> Iterator[alg.Iterate]:
-    """PDHG with the longest safe σ for this τ."""
-    sigma = 0.99 / (tau * (K.norm**2 or 1.0))
-    iterates = alg.pdhg(f, g, K, x0, tau=tau, sigma=sigma, accelerate=accelerate)
-    yield alg.Iterate(next(iterates).x, u=np.zeros(K.out_shape, x0.dtype))
-    yield from iterates
