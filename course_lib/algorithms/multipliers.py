@@ -1,0 +1,80 @@
+"""Minimising f(x) subject to Ax = b by climbing the dual function (chapter 14)."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from course_lib._inputs import finite_array, norm
+from course_lib.algorithms.alternating_directions import Splitting
+from course_lib.algorithms.iterate import Iterate, algorithm
+from course_lib.algorithms.steps import Schedule, schedule
+from course_lib.algorithms.subproblems import Subproblem
+from course_lib.functions import Function, IndPoint
+from course_lib.functions.base import as_function
+from course_lib.operators import Operator, as_operator
+
+__all__ = ["augmented_lagrangian", "dual_ascent"]
+
+
+@algorithm
+def dual_ascent(
+    f: Function, A: Any, b: ArrayLike, step: Schedule | None = None, *, u0: ArrayLike | None = None
+) -> Iterator[Iterate]:
+    """Gradient ascent on the dual. x_k minimises the Lagrangian at u_k, the report `u`.
+
+    f must be μ-strongly convex. Converges for a constant step below 2μ/‖A‖²; the default is half.
+    """
+    A = _checked(f, as_operator(A))
+    b = finite_array(b, "b", A.out_shape)
+    u = np.zeros_like(b) if u0 is None else finite_array(u0, "u0", b.shape).copy()
+    steps = schedule(f.strong_convexity / A.norm**2 if step is None else step, "step")
+    best_reply = f.conjugate().grad  # ∇f*(s) minimises f(x) − ⟨s, x⟩
+    x = best_reply(-(A.T @ u))
+    yield Iterate(x, u=u)
+    for gamma in steps:
+        u = u + gamma * (A @ x - b)
+        x = best_reply(-(A.T @ u))
+        yield Iterate(x, norm(A @ x - b) / A.norm, u=u, step=gamma)
+
+
+@algorithm
+def augmented_lagrangian(
+    f: Function,
+    A: Any,
+    b: ArrayLike,
+    x0: ArrayLike,
+    penalty: Schedule | None = None,
+    *,
+    u0: ArrayLike | None = None,
+) -> Iterator[Iterate]:
+    """The proximal point method on the dual. x0 is only the first guess of an inner solver.
+
+    If there is a saddle point, `u` converges for any penalties whose sum is infinite.
+    """
+    A = as_operator(A)
+    b = finite_array(b, "b", A.out_shape)
+    problem = Splitting(f, IndPoint(b), A, x0, u0, name="A")
+    *_, x, u = problem.parts
+    penalties = schedule(problem.penalty if penalty is None else penalty, "penalty")
+    subproblem = Subproblem(f, A, 'use admm(f, fn.IndPoint(b), A, x0, form="preconditioned")')
+    yield Iterate(x, u=u)
+    for gamma in penalties:
+        x, v = subproblem.solve(b - u / gamma, gamma, guess=x)  # and v ∈ ∂f(x)
+        Ax = A @ x
+        u = u + gamma * (Ax - b)
+        yield problem.iterate(x, Ax, b, u, v, gamma)
+
+
+def _checked(f: Function, A: Operator) -> Operator:
+    if as_function(f, "f").shape not in (None, A.in_shape):
+        raise ValueError(f"A acts on shape {A.in_shape}, but f = {f} needs shape {f.shape}")
+    if not f.strong_convexity:
+        raise ValueError(
+            f"dual ascent needs a strongly convex f, and {f} is not known to be: "
+            "use augmented_lagrangian"
+        )
+    if not A.norm:
+        raise ValueError("A is zero, so nothing is coupled: minimise f alone")
+    return A
