@@ -15,7 +15,12 @@ export default {
       const limit = model.get("max_bytes");
       note.textContent = file?.size > limit ? `That file has ${Math.ceil(file.size / 1e6)} MB; the limit is ${limit / 1e6} MB.` : "";
       if (!file || note.textContent) return;
-      const bytes = await file.arrayBuffer();
+      const bytes = await file.arrayBuffer().catch(() => null);
+      if (file !== input.files[0]) return; // another file was chosen meanwhile
+      if (!bytes) {
+        note.textContent = "That file could not be read. Has it been moved?";
+        return;
+      }
       for (let start = 0; start === 0 || start < file.size; start += PIECE) {
         model.send({ start, last: start + PIECE >= file.size }, undefined, [bytes.slice(start, start + PIECE)]);
       }
