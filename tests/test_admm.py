@@ -128,6 +128,7 @@ def test_no_false_convergence():
     for gamma, form in itertools.product([1e-12, 1e18], ["primal", "preconditioned"]):
         iterates = alg.admm(SQUARES, L1, np.eye(5), np.ones(5), gamma, form=form)
         assert cl.run(iterates, 50).status != "converged"
+        assert cl.run(alg.residual_test(iterates), 50).status != "converged"
     infeasible = alg.admm(fn.IndBox(0, 1), fn.IndBox(2, 3), np.eye(2), [0, 0])
     assert cl.run(infeasible, 100).status == "max_iter"
     unbounded = alg.admm(fn.Affine([1, 0]), L1, [[0, 1]], [0, 0])

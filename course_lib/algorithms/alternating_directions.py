@@ -123,7 +123,8 @@ class Splitting:
         residual, eps = max(primal / self.K.norm, self.step * dual), float(np.finfo(self.dtype).eps)
         stretch = self.step * max(gamma * self.K.norm**2, 1 / tau)
         if stretch > 1e4:  # rounding can swallow so short a move whole
-            residual += stretch * eps * norm(x)
+            blur = stretch * eps * norm(x)
+            residual, dual = residual + blur, dual + blur / self.step
         elif max(residual, norm(x)) <= 100 * eps * self.step * norm(pull):
             residual = 0.0  # the solution is 0, and x is rounding noise
         return Iterate(
