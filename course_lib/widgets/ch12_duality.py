@@ -77,7 +77,7 @@ def two_graphs() -> Explorer:
         under_f, over_g = -float(f_star(np.array(-u))), float(g_star(np.array(u)))
         P, D = top - bottom, under_f - over_g
         lines = [graph(ends, height - u * ends) for height in (under_f, over_g)]
-        strip = np.vstack([lines[0], lines[1][::-1]]) if D > 0 else []
+        strip = np.vstack([lines[0], lines[1][::-1]]) if D > 0 else np.empty((0, 2))
         plane: list[Mark] = [
             Area(region(f(grid), 20), "above f", GREY),
             Area(region(-g(grid), -20), "below −g", GREEN),
