@@ -1,12 +1,12 @@
 """Run a student's code so that an endless loop ends, and say where in it an error arose."""
 
-import sys
 import sysconfig
 import time
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from sys import gettrace, settrace
 from types import CodeType, FrameType
 from typing import Any
 
@@ -51,12 +51,14 @@ def watchdog(
             watched[code] = is_students(code.co_filename)
         return count if watched[code] else None
 
-    previous = sys.gettrace()
-    sys.settrace(enter)
+    previous = gettrace()
+    settrace(enter)
     try:
         yield
+        if gettrace() is not enter:
+            raise RuntimeError("the code switched off the tracing that a check needs")
     finally:
-        sys.settrace(previous)
+        settrace(previous)
 
 
 def describe(error: BaseException) -> str:

@@ -4,12 +4,13 @@ import argparse
 import io
 import math
 import os
+import signal
 import sys
 import textwrap
 from pathlib import Path
 
 from course_lib.grading.layout import CourseError, find_course
-from course_lib.grading.release import holds_work, release
+from course_lib.grading.release import holds_work, release, solved_sheets
 from course_lib.grading.sheet import fresh_seed, score_table
 
 FIRST_NOTEBOOK = "notebooks/00_start_here.ipynb"
@@ -50,7 +51,7 @@ def _without_news(handler: object, page: dict) -> dict:
 
 
 def check(args: argparse.Namespace) -> int:
-    from course_lib.grading.scoring import score_notebook
+    from course_lib.grading.scoring import Limits, Scorer, companions, sheet_of
 
     course = find_course(*args.notebooks)
     paths = [_sheet_path(course, path) for path in args.notebooks]
@@ -61,19 +62,23 @@ def check(args: argparse.Namespace) -> int:
     seed, exit_code = fresh_seed() if args.seed is None else args.seed, 0
     for path in paths:
         try:
-            score = score_notebook(path, course, seed, args.timeout)
+            scorer = Scorer(
+                course, sheet_of(path, course), seed, Limits(args.timeout), hidden=False
+            )
+            score = scorer.score(path, companions(path.resolve()))
         except CourseError as error:
             print(f"course: {error}", file=sys.stderr)
             exit_code = 2
             continue
+        marks = [(scorer.exercises[name], mark) for name, mark in score.marks.items()]
         print(f"\n{path.name}")
         for number, problem in score.problems.items():
             print(f"Cell {number} {problem}")
-        for exercise, mark in score.marks:
+        for exercise, mark in marks:
             if mark.status not in ("passed", "unanswered"):
                 print(f"{exercise.title}:\n{textwrap.indent(mark.advice, '    ')}\n")
-        print(score_table([(e.title, e.points, mark.status) for e, mark in score.marks], seed))
-        exit_code = max(exit_code, any(mark.status != "passed" for _, mark in score.marks))
+        print(score_table([(e.title, e.points, mark.status) for e, mark in marks], seed))
+        exit_code = max(exit_code, any(mark.status != "passed" for _, mark in marks))
     return int(exit_code)
 
 
@@ -84,7 +89,32 @@ def _sheet_path(course: Path, given: Path) -> Path:
     return matches[0] if len(matches) == 1 and not given.exists() else given
 
 
+def grade(args: argparse.Namespace) -> int:
+    from course_lib.grading.classroom import grade_class
+    from course_lib.grading.scoring import Limits
+
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the kernels are ended
+    limits = Limits(args.timeout, args.memory)
+    try:
+        lines = grade_class(
+            find_course(), args.submissions, args.out, limits, args.jobs, args.seed, args.sheet
+        )
+    except KeyboardInterrupt:
+        print("Interrupted. The same command goes on from here.", file=sys.stderr)
+        raise
+    for line in lines:
+        print("".join(c if c.isprintable() else "?" for c in line))  # names are not terminal codes
+    return 0
+
+
 def release_sheets(args: argparse.Namespace) -> int:
+    if args.to:
+        from course_lib.grading.handout import hand_out
+
+        course = find_course()
+        hand_out(course, args.to, solved_sheets(course, args.sheets))
+        print(f"The students' copy is in {args.to}.")
+        return 0
     kept = False
     for sheet, outcome in release(find_course(), args.sheets):
         note = ": it holds someone's work. Move it away to get a blank one." * (outcome == "kept")
@@ -102,6 +132,12 @@ def seconds(text: str) -> float:
 def seed_number(text: str) -> int:
     if int(text) < 0:
         raise argparse.ArgumentTypeError("must not be negative")
+    return int(text)
+
+
+def count(text: str) -> int:
+    if int(text) < 1:
+        raise argparse.ArgumentTypeError("must be at least 1")
     return int(text)
 
 
@@ -133,7 +169,19 @@ def parser() -> argparse.ArgumentParser:
     command.add_argument(
         "sheets", nargs="*", metavar="SHEET", help="names or numbers; default: all"
     )
+    command.add_argument("--to", type=Path, metavar="DIR", help="make a whole copy for students")
     command.set_defaults(action=release_sheets)
+
+    command = commands.add_parser("grade", help="grade a class")
+    option = command.add_argument
+    option("submissions", type=Path, metavar="SUBMISSIONS", help="a folder or a zip")
+    option("--out", type=Path, required=True, metavar="DIR", help="where the grades go")
+    option("--timeout", type=seconds, default=60, metavar="SECONDS", help="per cell; default: 60")
+    option("--jobs", type=count, default=min(os.cpu_count() or 1, 4), metavar="N", help="at a time")
+    option("--memory", type=count, default=2048, metavar="MB", help="per job; default: 2048")
+    option("--sheet", action="append", default=[], help="grade only this one; may be repeated")
+    option("--seed", type=seed_number, help="default: the one recorded in DIR, or a new one")
+    command.set_defaults(action=grade)
     return top
 
 

@@ -12,8 +12,17 @@ from typing import Any
 
 import numpy as np
 
-from course_lib._watchdog import TookTooLong, watchdog
+from course_lib._watchdog import TookTooLong, describe, watchdog
+from course_lib.grading import plain
 from course_lib.grading.exercise import Answer, Case, Exercise
+
+# The errors that end a check at once, and the status that each gives.
+REFUSALS = {
+    "NotImplementedError": "unanswered",
+    "TookTooLong": "timeout",
+    "NotAGenerator": "wrong",
+    "Unusable": "error",
+}
 
 
 class NotAGenerator(TypeError):
@@ -23,10 +32,24 @@ class NotAGenerator(TypeError):
 @dataclass
 class Attempt:
     result: Any = None
-    error: BaseException | None = None
+    error: str = ""  # the name of the exception
+    explanation: str = ""  # and what to say about it
     printed: str = ""
     changed: str = ""  # the name of an input that it overwrote
     called: str = ""  # the name of a forbidden routine that it called
+
+    @property
+    def is_final(self) -> bool:
+        """Whether there is no point in trying more inputs."""
+        return bool(self.called) or self.error in REFUSALS
+
+    def to_json(self) -> dict[str, Any]:
+        return vars(self) | {"result": plain.encode(self.result)}
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "Attempt":
+        texts = {name: str(text)[:2000] for name, text in data.items() if name != "result"}
+        return cls(plain.decode(data["result"]), **texts)
 
 
 class _Forbidden:
@@ -66,21 +89,50 @@ def attempt(exercise: Exercise, answer: Answer, case: Case, trusted: bool = Fals
     """Run `answer` on its own copy of the inputs. Trusted code is the exercise's own."""
     own = {name: v.copy() if isinstance(v, np.ndarray) else v for name, v in case.items()}
     forbidden, printed, outcome = _Forbidden(()), _FirstLines(), Attempt()
-    if not trusted:
-        known = [exercise.reference] if exercise.reference else []
-        forbidden = _Forbidden([*exercise.forbidden, *known])
-    guard = contextlib.nullcontext() if trusted else watchdog(exercise.lines, 20, forbidden.notice)
     try:
-        with np.errstate(all="ignore"), contextlib.redirect_stdout(printed), guard:
+        with np.errstate(all="ignore"), contextlib.ExitStack() as guards:
+            if not trusted:
+                forbidden = _Forbidden(filter(None, [*exercise.forbidden, exercise.reference]))
+                guards.enter_context(contextlib.redirect_stdout(printed))
+                guards.enter_context(watchdog(exercise.lines, 20, forbidden.notice))
             result = answer(*own.values())
             outcome.result = _first(result, exercise.iterates) if exercise.iterates else result
     except (Exception, SystemExit, TookTooLong) as error:
-        outcome.error = error
+        outcome.error, outcome.explanation = type(error).__name__, describe(error)
     outcome.printed, outcome.called = printed.getvalue(), forbidden.called
     for name, value in case.items():
         if isinstance(value, np.ndarray) and not np.array_equal(own[name], value, equal_nan=True):
             outcome.changed = name
     return outcome
+
+
+def try_answer(exercise: Exercise, answer: Any, seed: int) -> list[Attempt]:
+    """One attempt per input, up to the first after which there is no point in going on."""
+    cases, attempts = exercise.inputs(seed), []
+    if unusable := _unusable(exercise, answer, cases[0]):
+        return [unusable]
+    for case in cases:
+        attempts.append(attempt(exercise, answer, case))
+        if attempts[-1].is_final:
+            break
+    return attempts
+
+
+def _unusable(exercise: Exercise, answer: Any, case: Case) -> Attempt | None:
+    call = f"{exercise.name}({', '.join(case)})"
+    if answer is None:
+        advice = f"{call} is not defined. Run the cell with your answer first."
+        return Attempt(error="NotImplementedError", explanation=advice)
+    advice = f"{call} must be a function, but the name now holds a {type(answer).__name__}."
+    try:
+        if callable(answer):
+            inspect.signature(answer).bind(*case)
+            return None
+    except TypeError:
+        advice = f"The check calls {call}, and your function takes other arguments."
+    except ValueError:
+        return None  # a built-in with no signature
+    return Attempt(error="Unusable", explanation=advice)
 
 
 def _first(iterates: Any, n: int) -> list[Any]:

@@ -60,6 +60,8 @@ class Exercise:
     )
     reference: Answer | None = field(default=None, init=False)
     criterion: Callable[..., str | None] | None = field(default=None, init=False)
+    # In a student's copy, recorded results take the place of the solution and the mistakes.
+    recordings: list[dict[str, Any]] = field(default_factory=list, init=False)
 
     def cases(self, generate: F) -> F:
         """`generate(rng)` yields inputs. Start with one small enough to work out on paper."""
@@ -86,5 +88,5 @@ class Exercise:
         return criterion
 
     def inputs(self, seed: int) -> list[Case]:
-        rng = np.random.default_rng(seed)
+        rng = np.random.default_rng(seed % len(self.recordings) if self.recordings else seed)
         return [case for generate in self.generators for case in generate(rng)] or [{}]

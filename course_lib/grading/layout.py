@@ -1,9 +1,16 @@
 """Where a copy of the course keeps its sheets and their checks."""
 
-import importlib.util
+import gzip
+import json
+import secrets
+import traceback
+from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from course_lib.grading.exercise import Exercise
+
+Source = tuple[str, str]  # a file's name and its text
 
 
 class CourseError(Exception):
@@ -27,13 +34,52 @@ def sheet_names(course: Path) -> list[str]:
     return sorted(path.stem for path in (course / "exercises" / "checks").glob("[!_.]*.py"))
 
 
-def load_exercises(course: Path, sheet: str) -> dict[str, Exercise]:
-    """The exercises of a sheet, by name, in the order of its file of checks."""
+def check_sources(course: Path, sheet: str, hidden: bool = False) -> list[Source]:
+    """The files that declare a sheet's exercises. The hidden one continues the public one."""
     if sheet not in (known := sheet_names(course)):
         raise CourseError(f"There is no sheet {sheet!r}. The sheets are: {', '.join(known)}.")
-    path = course / "exercises" / "checks" / f"{sheet}.py"
-    spec = importlib.util.spec_from_file_location(f"checks_{sheet}", path)
-    assert spec and spec.loader
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return {e.name: e for e in vars(module).values() if isinstance(e, Exercise)}
+    paths = [Path("exercises", "checks", f"{sheet}.py"), Path("solutions", "hidden", f"{sheet}.py")]
+    return [
+        (path.as_posix(), (course / path).read_text(encoding="utf-8-sig"))
+        for path in paths[: 1 + hidden]
+        if (course / path).exists()
+    ]
+
+
+def exercises_from(sources: Sequence[Source]) -> dict[str, Exercise]:
+    """The exercises by name, in the order in which they are declared."""
+    namespace: dict[str, Any] = {"__name__": __name__}
+    for name, text in sources:
+        try:
+            exec(compile(text, name, "exec"), namespace)
+        except Exception as error:
+            lines = [
+                f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == name
+            ]
+            where = f", line {lines[-1]}" if lines else ""
+            raise CourseError(f"{name}{where}: {type(error).__name__}: {error}") from error
+    return {e.name: e for e in namespace.values() if isinstance(e, Exercise)}
+
+
+def load_exercises(course: Path, sheet: str) -> dict[str, Exercise]:
+    """The public checks of a sheet."""
+    exercises = exercises_from(check_sources(course, sheet))
+    if (path := recordings_path(course, sheet)).exists():
+        for name, recordings in json.loads(gzip.decompress(path.read_bytes())).items():
+            exercises[name].recordings = recordings
+    return exercises
+
+
+def recordings_path(course: Path, sheet: str) -> Path:
+    return course / "exercises" / "checks" / f"{sheet}.json.gz"
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Write a file so that an interruption leaves either the old one or the new one."""
+    draft = path.with_name(f".{secrets.token_hex(6)}.draft")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        draft.write_bytes(content)
+        draft.replace(path)
+    except OSError as error:
+        raise CourseError(f"{path} cannot be written: {error.strerror}.") from None

@@ -8,11 +8,14 @@ from typing import Any
 from course_lib.grading.layout import CourseError
 
 Notebook = dict[str, Any]
+MAX_BYTES = 100 * 10**6
 
 
 def read_notebook(path: Path) -> Notebook:
     """The notebook, with the source of each cell as one string with plain line ends."""
     try:
+        if path.stat().st_size > MAX_BYTES:
+            raise CourseError(f"{path.name} is larger than {MAX_BYTES // 10**6} MB.")
         raw = path.read_bytes()
     except OSError as error:
         raise CourseError(f"{path.name} cannot be read: {error.strerror}.") from None
@@ -30,7 +33,7 @@ def read_notebook(path: Path) -> Notebook:
     for cell in notebook["cells"]:
         source = cell.get("source") or ""
         text = "".join(map(str, source)) if isinstance(source, list) else str(source)
-        cell["source"] = text.replace("\r\n", "\n")
+        cell["source"] = text.replace("\r\n", "\n").encode(errors="replace").decode()
     return notebook
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import nbformat
 
-from course_lib.grading.layout import CourseError, load_exercises
+from course_lib.grading.layout import CourseError, load_exercises, write_whole
 from course_lib.grading.notebook import Notebook, read_notebook, stamp_of
 
 BEGIN, END = "### BEGIN SOLUTION", "### END SOLUTION"
@@ -18,6 +18,8 @@ def without_solutions(source: str) -> str:
     lines, inside = [], False
     for line in source.split("\n"):
         marker = " ".join(line.upper().replace("#", " ").split()) if "#" in line else ""
+        if marker == "BEGIN HIDDEN TESTS":
+            raise CourseError("hidden checks belong in solutions/hidden/, not in the notebook")
         if marker == BEGIN[4:] and not inside:
             indent = line[: len(line) - len(line.lstrip())]
             lines += [f"{indent}# YOUR CODE HERE", f"{indent}raise NotImplementedError"]
@@ -65,15 +67,25 @@ def holds_work(sheet: Path) -> bool:
     return stamp_of(notebook).get("blank") != _fingerprint(notebook)
 
 
-def release(course: Path, only: Sequence[str] = ()) -> Iterator[tuple[Path, str]]:
-    """Write each sheet, and yield it with "written", "unchanged", or "kept" if it holds work."""
+def solved_sheets(course: Path, only: Sequence[str] = ()) -> list[Path]:
+    """The notebooks in solutions/, or those whose names start so. Each must have its checks."""
     solutions = sorted((course / "solutions").glob("*.ipynb"))
     for start in only or [""]:
         if not any(path.name.startswith(start) for path in solutions):
             raise CourseError(f"There is no sheet {start}*.ipynb in {course / 'solutions'}.")
     solutions = [path for path in solutions if path.name.startswith(tuple(only) or "")]
-    for solution in solutions:  # find every fault before writing anything
-        load_exercises(course, solution.stem)
+    for solution in solutions:
+        cells = json.loads(student_copy(solution))["cells"]
+        code = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
+        for name in load_exercises(course, solution.stem):
+            if any(f"def {name}(" in text and "YOUR CODE HERE" not in text for text in code):
+                raise CourseError(f"{solution.name}: the answer {name} has no '{BEGIN}'.")
+    return solutions
+
+
+def release(course: Path, only: Sequence[str] = ()) -> Iterator[tuple[Path, str]]:
+    """Write each sheet, and yield it with "written", "unchanged", or "kept" if it holds work."""
+    solutions = solved_sheets(course, only)  # finds every fault before anything is written
     for solution, text in [(path, student_copy(path)) for path in solutions]:
         sheet = course / "exercises" / solution.name
         if holds_work(sheet):
@@ -81,7 +93,5 @@ def release(course: Path, only: Sequence[str] = ()) -> Iterator[tuple[Path, str]
         elif sheet.exists() and sheet.read_bytes() == text.encode():
             yield sheet, "unchanged"
         else:
-            draft = sheet.with_suffix(".draft")
-            draft.write_bytes(text.encode())
-            draft.replace(sheet)
+            write_whole(sheet, text.encode())
             yield sheet, "written"

@@ -10,7 +10,7 @@ from course_lib.grading.exercise import Case
 from course_lib.grading.layout import CourseError, find_course, load_exercises
 from course_lib.grading.marking import mark
 
-_WORDS = {
+STATUS_WORDS = {
     "passed": "",
     "unanswered": "not answered yet",
     "wrong": "wrong result",
@@ -36,14 +36,16 @@ class Sheet:
 
     def __init__(self, name: str, namespace: dict[str, Any] | None = None) -> None:
         self.name = name
-        self.exercises = load_exercises(find_course(), name)
+        # While a notebook is scored, the scorer runs the checks itself, after the last cell.
+        self.silent = bool(os.environ.get("COURSE_SCORING"))
+        self.exercises = {} if self.silent else load_exercises(find_course(), name)
         self.namespace = sys._getframe(1).f_globals if namespace is None else namespace
         self.failed_input: Case | None = None  # the arguments on which the last check failed
 
     def check(self, name: str, seed: int | None = None) -> None:
         """Try one answer on fresh random inputs, or on those of an earlier seed."""
-        if os.environ.get("COURSE_SCORING"):
-            return  # the scorer runs the checks itself, after the last cell
+        if self.silent:
+            return
         name = getattr(name, "__name__", name)
         if name not in self.exercises:
             raise CourseError(f"This sheet has no exercise {name!r}: {', '.join(self.exercises)}.")
@@ -57,7 +59,7 @@ class Sheet:
 
     def score(self, seed: int | None = None) -> None:
         """Check every answer as it stands now, and print the points."""
-        if os.environ.get("COURSE_SCORING"):
+        if self.silent:
             return
         seed = fresh_seed() if seed is None else seed
         rows = [
@@ -73,7 +75,9 @@ def score_table(rows: Iterable[tuple[str, float, str]], seed: int) -> str:
     width = max((len(title) for title, _, _ in rows), default=0)
     for title, points, status in rows:
         sign, earned = ("✓", points) if status == "passed" else ("✗", 0)
-        lines.append(f"{sign} {title:{width}}  {earned:g} / {points:g}  {_WORDS[status]}".rstrip())
+        lines.append(
+            f"{sign} {title:{width}}  {earned:g} / {points:g}  {STATUS_WORDS[status]}".rstrip()
+        )
     total = sum(points for _, points, status in rows if status == "passed")
     lines.append(f"Score: {total:g} / {sum(points for _, points, _ in rows):g} (seed {seed})")
     return "\n".join(lines)
