@@ -10,44 +10,51 @@ import textwrap
 from pathlib import Path
 
 from course_lib.grading.layout import CourseError, find_course
+from course_lib.grading.notebook import read_notebook
 from course_lib.grading.release import holds_work, release, solved_sheets
 from course_lib.grading.sheet import fresh_seed, score_table
-
-FIRST_NOTEBOOK = "notebooks/00_start_here.ipynb"
+from course_lib.publishing import slides
+from course_lib.publishing.copying import update_copy
+from course_lib.publishing.lab import open_lab
 
 
 def lab(args: argparse.Namespace) -> int:
-    from jupyterlab.labapp import LabApp
-
-    course = args.dir.resolve() if args.dir else find_course()
-    if not (course / FIRST_NOTEBOOK).is_file():
-        raise CourseError(f"{course} is not a copy of the course: it has no {FIRST_NOTEBOOK}.")
-    options = [
-        "--ServerApp.ip=127.0.0.1",
-        f"--ServerApp.root_dir={course}",
-        f"--LabApp.default_url=/lab/tree/{FIRST_NOTEBOOK}",
-        # Nothing may wait for the network: no news, no update check, no extension catalogue.
-        "--LabApp.news_url=None",
-        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-        "--LabApp.extension_manager=readonly",
-    ]
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        options.append("--allow-root")
-    if args.port:
-        options.append(f"--ServerApp.port={args.port}")
-    if args.no_browser:
-        options.append("--no-browser")
-    # So that `course` and `python` in Jupyter's terminals are those of this environment.
-    os.environ["PATH"] = str(Path(sys.executable).parent) + os.pathsep + os.environ.get("PATH", "")
-    server = LabApp.initialize_server(options, tornado_settings={"page_config_hook": _without_news})
-    server.start()
+    try:
+        course = (args.dir or find_course()).expanduser().resolve()
+    except CourseError:
+        course = Path("convex-course").resolve()
+    print(f"The course is in {course}", *update_copy(course), sep="\n", flush=True)
+    open_lab(course, args.port, not args.no_browser)
     return 0
 
 
-def _without_news(handler: object, page: dict) -> dict:
-    """Leave out the pop-up that asks about Jupyter's news."""
-    news = "@jupyterlab/apputils-extension:announcements"
-    return page | {"disabledExtensions": [*page.get("disabledExtensions", []), news]}
+def present(args: argparse.Namespace) -> int:
+    slides.present(_chapter(args.chapter), args.port, not args.no_browser)
+    return 0
+
+
+def _chapter(given: str) -> Path:
+    """A notebook, by its path or by the start of its name, such as 7."""
+    if Path(given).is_file():
+        read_notebook(Path(given))
+        return Path(given).resolve()
+    chapters = sorted((find_course() / "notebooks").glob("*.ipynb"))
+    matches = [path for path in chapters if path.name.startswith(given.zfill(2))]
+    if len(matches) != 1:
+        names = ", ".join(path.stem for path in chapters)
+        raise CourseError(f"{given!r} does not name one chapter. The chapters are: {names}.")
+    return matches[0]
+
+
+def book(args: argparse.Namespace) -> int:
+    from course_lib.publishing.book import build_book
+
+    course = find_course()
+    chapters = list(map(_chapter, args.chapters)) or sorted((course / "notebooks").glob("*.ipynb"))
+    for page in build_book(course, args.out, chapters):
+        print(f"written {page}", flush=True)
+    print(f"Open {args.out / 'index.html'}")
+    return 0
 
 
 def check(args: argparse.Namespace) -> int:
@@ -145,11 +152,22 @@ def parser() -> argparse.ArgumentParser:
     top = argparse.ArgumentParser(prog="course", description="Non-smooth convex optimization.")
     commands = top.add_subparsers(required=True, metavar="COMMAND")
 
-    command = commands.add_parser("lab", help="open the course in JupyterLab")
-    command.add_argument("dir", nargs="?", type=Path, metavar="DIR", help="the course folder")
-    command.add_argument("--port", type=int, help="default: 8888, or the next free one")
-    command.add_argument("--no-browser", action="store_true", help="only print the address")
+    server = argparse.ArgumentParser(add_help=False)
+    server.add_argument("--port", type=count, help="default: a free one")
+    server.add_argument("--no-browser", action="store_true", help="only print the address")
+
+    command = commands.add_parser("lab", parents=[server], help="open the course in JupyterLab")
+    command.add_argument("dir", nargs="?", type=Path, metavar="DIR", help="where your copy is kept")
     command.set_defaults(action=lab)
+
+    command = commands.add_parser("present", parents=[server], help="show a chapter as live slides")
+    command.add_argument("chapter", metavar="CHAPTER", help="its number, name or file")
+    command.set_defaults(action=present)
+
+    command = commands.add_parser("book", help="build the course as a static site")
+    command.add_argument("chapters", nargs="*", metavar="CHAPTER", help="default: all")
+    command.add_argument("--out", type=Path, required=True, metavar="DIR")
+    command.set_defaults(action=book)
 
     command = commands.add_parser("check", help="score your own sheets")
     command.add_argument(

@@ -36,15 +36,15 @@ def copy_course(target):
     return target
 
 
-def fetch(url):
+def fetch(url, timeout=30):
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-    with direct.open(url, timeout=5) as response:
+    with direct.open(url, timeout=timeout) as response:
         return response.read()
 
 
 @contextlib.contextmanager
-def serve(course, command=(sys.executable, "-m", "course_lib.cli", "lab")):
-    """Run `course lab` on a folder, with throw-away settings. Yields its address and token."""
+def serve(course, arguments=("lab",), python=sys.executable):
+    """Run `course lab` or `course present` in a folder, with throw-away settings. Yields its address and token."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
@@ -53,11 +53,20 @@ def serve(course, command=(sys.executable, "-m", "course_lib.cli", "lab")):
         log, config = Path(home, "log"), Path(home, "jupyter_server_config.json")
         config.write_text('{"LabApp": {"expose_app_in_browser": true}}')
         folders = ["JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR"]
+        borrowed = (
+            {}
+            if python == sys.executable
+            else {
+                "JUPYTER_PATH": f"{sys.prefix}/share/jupyter",
+                "JUPYTERLAB_DIR": f"{sys.prefix}/share/jupyter/lab",
+                "PYTHONPATH": "",
+            }
+        )
         with log.open("w") as output:
             server = subprocess.Popen(
-                [*command, "--no-browser", f"--port={port}"],
+                [python, "-m", "course_lib.cli", *arguments, "--no-browser", f"--port={port}"],
                 cwd=course,
-                env=os.environ | dict.fromkeys(folders, home) | {"JUPYTER_TOKEN": token},
+                env=os.environ | dict.fromkeys(folders, home) | {"JUPYTER_TOKEN": token} | borrowed,
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=output,
@@ -66,7 +75,7 @@ def serve(course, command=(sys.executable, "-m", "course_lib.cli", "lab")):
             deadline = time.monotonic() + 90
             while True:
                 with contextlib.suppress(OSError):
-                    fetch(f"{url}/api/status?token={token}")
+                    socket.create_connection(("127.0.0.1", port), 5).close()
                     break
                 if server.poll() is not None or time.monotonic() > deadline:
                     raise RuntimeError(f"JupyterLab did not start:\n{log.read_text()}")

@@ -91,9 +91,3 @@ def test_solutions_are_cut_out_and_stray_markers_refused():
     for broken in ("### BEGIN SOLUTION\nsecret", "secret\n### END SOLUTION"):
         with pytest.raises(CourseError):
             without_solutions(broken)
-
-
-def test_lab_refuses_a_folder_without_the_course(tmp_path, capsys):
-    (tmp_path / "thesis.tex").touch()
-    assert main(["lab", str(tmp_path)]) == 2
-    assert "not a copy of the course" in capsys.readouterr().err

@@ -16,6 +16,7 @@ LAYERS = [
     "problems",
     "widgets",
     "grading",
+    "publishing",
     "cli",
 ]
 MODULES = [p.relative_to(ROOT / "course_lib") for p in sorted((ROOT / "course_lib").rglob("*.py"))]

@@ -8,6 +8,8 @@ from typing import Any
 from course_lib.widgets.controls import Control
 from course_lib.widgets.scene import Scene
 
+FRAMES_TYPE = "application/vnd.course.frames+json"
+
 
 class Explorer:
     """`Explorer(draw, step=Slider(...), ...)` calls `draw(step=..., ...)` whenever a control moves.
@@ -51,7 +53,11 @@ class Explorer:
         return Shell(self).box
 
     def _ipython_display_(self) -> None:
-        if not os.environ.get("COURSE_SCORING"):  # set while notebooks are being scored
-            from IPython.display import display
+        from IPython.display import display
 
+        if os.environ.get("COURSE_BOOK"):
+            from course_lib.widgets.frames import precomputed
+
+            display({FRAMES_TYPE: precomputed(self)}, raw=True)
+        elif not os.environ.get("COURSE_SCORING"):
             display(self.widget())

@@ -112,7 +112,7 @@ def _style(mark: Mark) -> dict[str, Any]:
             return {"mode": "lines", "line": {"color": color, "width": mark.width}, "arrow": True}
         case Text():
             text = {"text": f" {_as_text(mark.label)} ", "textposition": _SIDES[mark.side]}
-            return {"mode": "text", "textfont": {"color": color, "size": 13}, **text}
+            return {"mode": "text", "textfont": {"color": color}, **text}
     raise TypeError(f"cannot draw a {type(mark).__name__}")
 
 

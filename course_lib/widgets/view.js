@@ -1,7 +1,7 @@
 // Draws the newest scene (see plotly_spec.py). The kernel hears of dragged points and tickets.
 const MARGIN = { l: 58, r: 12, t: 6, b: 44 };
 const AXIS = {
-  type: "linear", fixedrange: true, tickfont: { size: 12 }, automargin: false,
+  type: "linear", fixedrange: true, automargin: false,
   gridcolor: "#85858524", zerolinecolor: "#85858566", linecolor: "#858585", showline: true,
 };
 
@@ -70,13 +70,14 @@ class PanelView {
   measure({ x, y, equal }, width, height) {
     const spans = [x.range[1] - x.range[0], y.range[1] - y.range[0]];
     const longest = Math.max(0, ...(y.ticktext ?? []).map((text) => text.length));
-    const left = Math.max(MARGIN.l, 7 * longest + 8);
-    const room = [width - left - MARGIN.r, height - MARGIN.t - MARGIN.b];
+    this.unit = parseFloat(getComputedStyle(this.title).fontSize) / 14 || 1; // --cl-px
+    const [left, bottom] = [Math.max(MARGIN.l, 7 * longest + 8) * this.unit, MARGIN.b * this.unit];
+    const room = [width - left - MARGIN.r, height - MARGIN.t - bottom];
     let scale = room.map((pixels, i) => pixels / spans[i]);
     if (equal) scale = Array(2).fill(Math.min(...scale));
     const [dx, dy] = room.map((pixels, i) => (pixels - scale[i] * spans[i]) / 2);
     this.scale = scale;
-    this.margin = { l: left + dx, r: MARGIN.r + dx, t: MARGIN.t + dy, b: MARGIN.b + dy };
+    this.margin = { l: left + dx, r: MARGIN.r + dx, t: MARGIN.t + dy, b: bottom + dy };
     this.origin = [x.range[0], y.range[1]];
   }
 
@@ -112,10 +113,10 @@ class PanelView {
       return panel.styles[i].arrow && x.length === 2 ? this.withHead({ x, y }) : { x, y };
     };
     if (restyled) {
-      const axis = (spec) => ({ ...AXIS, ...spec, title: { ...spec.title, font: { size: 13 }, standoff: 6 } });
+      const axis = (spec) => ({ ...AXIS, ...spec, title: { ...spec.title, font: { size: 13 * this.unit }, standoff: 6 } });
       const layout = {
         width, height, margin: this.margin, xaxis: axis(panel.frame.x), yaxis: axis(panel.frame.y),
-        showlegend: false, paper_bgcolor: "#0000", plot_bgcolor: "#0000",
+        showlegend: false, font: { size: 12 * this.unit }, paper_bgcolor: "#0000", plot_bgcolor: "#0000",
       };
       const traces = panel.styles.map((style, i) => ({ ...style, ...coordinates(i) }));
       await this.Plotly.react(this.plot, traces, layout, { staticPlot: true, typesetMath: false });
