@@ -1,5 +1,8 @@
 import os
 
+# Before NumPy loads: the tests run in parallel, and on matrices too small for threads.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 import pytest
 from hypothesis import settings
 

@@ -74,12 +74,14 @@ def test_slides(browser, course):
 def test_book(browser, course):
     assert main(["book", "0", "7", "--out", "book"]) == 0
     tab = Tab(browser)
-    page = tab.page
+    page, failed = tab.page, []
+    page.on("requestfailed", lambda r: "ABORTED" in r.failure or failed.append(r.url))
     page.goto((course / "book" / "index.html").as_uri())
     page.locator("a[rel=next]").click()
     expect(page.locator("h1")).to_contain_text("Gradient descent")
     expect(page.locator("main")).not_to_contain_text("$")
-    assert page.locator(".MathJax_SVG").count() > 100 and page.locator("main img").count() >= 3
+    expect(page.locator(".MathJax .math").nth(100)).to_be_attached()
+    assert page.locator("main img").count() >= 3 and not page.locator(".MathJax_Error").count()
     for explorer in page.locator(".cl-explorer").all():
         before = picture(explorer)
         explorer.locator("input").press("End")
@@ -87,7 +89,10 @@ def test_book(browser, course):
     expect(page.locator(".cl-verdict").first).to_contain_text("diverges")
     page.get_by_role("link", name="exercise sheet").click()
     expect(page.locator("main")).to_contain_text("YOUR CODE HERE")
-    assert not tab.errors and not tab.outside
+    # MathJax probes for fonts with requests that are meant to fail.
+    assert all("font" in error or "Failed to load resource" in error for error in tab.errors)
+    assert all(url == "about:blank" or "/mathjax/fonts/" in url for url in failed)
+    assert set(tab.outside) <= {"about:blank"}
     page.context.close()
     assert main(["book", "--out", "solutions"]) == main(["present", "99"]) == 2
 

@@ -76,7 +76,7 @@ class Key:
         if tried.called:
             return Mark(
                 "library",
-                f"Your answer calls the course's own {tried.called}, which does the work that this "
+                f"Your answer calls {tried.called}, which does the work that this "
                 "exercise asks of you, so it earns no points. Write the formula out yourself.",
             )
         if tried.error == "NotAGenerator":

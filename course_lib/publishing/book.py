@@ -29,8 +29,6 @@ PACKAGE = "course_lib.publishing"
 PAGES = jinja2.Environment(loader=jinja2.PackageLoader(PACKAGE, "site"), autoescape=True)
 MATHJAX = Path(str(files("jupyter_server_mathjax")), "static")
 MARKER = ".course-book"
-MATHJAX_PARTS = ["MathJax.js", "LICENSE", "config", "extensions", "jax/input", "jax/element"]
-MATHJAX_PARTS += ["jax/output/SVG"]
 
 
 def build_book(course: Path, out: Path, chapters: list[Path]) -> Iterator[Path]:
@@ -129,9 +127,5 @@ def _write_assets(assets: Path) -> None:
     write_whole(assets / "book.js", (view + read(PACKAGE, "site/book.js")).encode())
     write_whole(assets / "book.css", "\n".join(styles).encode())
     write_whole(assets / "plotly.min.js", read("plotly", "package_data/plotly.min.js").encode())
-    for part in MATHJAX_PARTS:
-        source, target = MATHJAX / part, assets / "mathjax" / part
-        if source.is_dir():
-            shutil.copytree(source, target, dirs_exist_ok=True)
-        else:
-            write_whole(target, source.read_bytes())
+    unused = shutil.ignore_patterns("SVG", "localization")
+    shutil.copytree(MATHJAX, assets / "mathjax", ignore=unused, dirs_exist_ok=True)

@@ -5,7 +5,11 @@ import secrets
 from pathlib import Path
 
 # Other extensions on the machine may expect JupyterLab, and fail.
-EXTENSIONS = ["anywidget", "@jupyter-widgets/jupyterlab-manager", "@voila-dashboards/widgets-manager8"]
+EXTENSIONS = [
+    "anywidget",
+    "@jupyter-widgets/jupyterlab-manager",
+    "@voila-dashboards/widgets-manager8",
+]
 
 
 def present(notebook: Path, port: int | None, browser: bool) -> None:
