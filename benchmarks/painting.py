@@ -59,8 +59,7 @@ def with_interact(explorer: Any) -> None:
 
 STOPWATCH = """cell => {
   const look = () => [...cell.querySelectorAll(".scatterlayer :is(path, text), img, td")]
-    .map(node => node.src ?? node.getAttribute("d") + node.getAttribute("transform") + node.textContent)
-    .join();
+    .map(n => n.src ?? n.getAttribute("d") + n.getAttribute("transform") + n.textContent).join();
   const before = look();
   let start;
   addEventListener("mousemove", event => (start = event.timeStamp), {once: true, capture: true});

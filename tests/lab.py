@@ -44,7 +44,7 @@ def fetch(url, timeout=30):
 
 @contextlib.contextmanager
 def serve(course, arguments=("lab",), python=sys.executable):
-    """Run `course lab` or `course present` in a folder, with throw-away settings. Yields its address and token."""
+    """Run `course lab` or `course present` with throw-away settings; yield address and token."""
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
@@ -175,7 +175,7 @@ class Tab:
 def picture(cell):
     """Everything that the plots of a cell draw, as one string."""
     return cell.evaluate(
-        "node => [...node.querySelectorAll('.scatterlayer, .cl-block')].map(n => n.innerHTML).join()"
+        "c => [...c.querySelectorAll('.scatterlayer, .cl-block')].map(n => n.innerHTML).join()"
     )
 
 

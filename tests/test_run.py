@@ -66,6 +66,7 @@ def test_a_solution_at_zero_is_recognised():
         lambda: alg.gradient_descent(fn.Quadratic([[0]], [1]), [0]),
         lambda: alg.proximal_point(fn.NormL1(), 3, lambda k: 0.9**k / 10),
         lambda: alg.forward_backward(bowl, fn.Zero(), [5, 5], relaxation=lambda k: 0.9**k / 10),
+        lambda: alg.proximal_point(fn.NormL1(), 1, 1e-20),
         lambda: in_place([5, 5], 1e-10),
     ],
 )

@@ -71,7 +71,7 @@ def _safe_step(f: Function, x: Array, tau: float) -> float:
     guess = _step_from_curvature(f, x)
     if 0 < guess <= 4 * tau:
         return tau
-    return 1 / f.smoothness if f.smoothness else guess
+    return 1 / f.smoothness if f.smoothness else guess or 1e-8  # flat: no step is too long
 
 
 def _step_from_curvature(f: Function, x: Array) -> float:

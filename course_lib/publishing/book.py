@@ -104,7 +104,8 @@ def _cell(cell: Any) -> Iterator[str]:
         data = output.get("data", {})
         if FRAMES_TYPE in data:
             frames = json.dumps(data[FRAMES_TYPE]).replace("<", "\\u003c")
-            yield f'<div class="cl-explorer"><script type="application/json">{frames}</script></div>'
+            script = f'<script type="application/json">{frames}</script>'
+            yield f'<div class="cl-explorer">{script}</div>'
         elif "image/png" in data:
             width = output.metadata.get("image/png", {}).get("width", 720)
             source = f"data:image/png;base64,{data['image/png'].strip()}"
