@@ -105,8 +105,8 @@ class Tab:
         self.errors, self.outside = [], []
         local = ("http://127.0.0.1", "blob:", "data:", "file:")
         page.on("request", lambda r: r.url.startswith(local) or self.outside.append(r.url))
-        page.on("pageerror", lambda error: self.errors.append(str(error)))
-        page.on("console", lambda m: m.type == "error" and self.errors.append(m.text))
+        page.on("pageerror", lambda error: self._note(str(error)))
+        page.on("console", lambda m: m.type == "error" and self._note(m.text))
         page.add_init_script("""
             window.largeMessages = 0;
             window.WebSocket = class extends WebSocket {
@@ -117,6 +117,11 @@ class Tab:
                 });
               }
             };""")
+
+    def _note(self, error):
+        # On a busy machine anywidget reports its two-second limit, which the widgets outlive.
+        if "[anywidget] Failed to initialize model" not in error:
+            self.errors.append(error)
 
     def open(self, server, notebook=None):
         """Open a notebook; by default, whatever the server shows first."""

@@ -100,3 +100,15 @@ def test_keyboard_play_drag_and_reload(server, tab):
     before = picture(cell)
     tab.drag(cell, 0.8)
     wait_for_change(cell, before)
+
+
+def test_widgets_work_in_a_browser_too_slow_for_anywidgets_time_limit(server, tab):
+    tab.page.add_init_script("""{
+      const timeout = AbortSignal.timeout.bind(AbortSignal);
+      AbortSignal.timeout = (ms) => timeout(ms === 2000 ? 0 : ms);
+    }""")
+    tab.open(server, "notebooks/00_start_here.ipynb").run_all()
+    cell = drawn(tab, "opening")
+    before = picture(cell)
+    tab.drag(cell, 0.9)
+    wait_for_change(cell, before)

@@ -38,9 +38,17 @@ def _send_plotly() -> _Loader:
 class _View(anywidget.AnyWidget):
     _esm = _asset("view.js")
     _css = _asset("view.css")
-    scene = traitlets.Unicode().tag(sync=True)
+    scene = traitlets.Unicode()
+    channel = traitlets.Unicode().tag(sync=True)
     draggable: Any = traitlets.List().tag(sync=True)  # indices of panels
     pointer: Any = traitlets.List().tag(sync=True, echo_update=False)  # [panel, x, y]
+
+    def __init__(self, scene: str, draggable: list[int]) -> None:
+        # Scenes travel in a plain widget that is never shown. If a busy browser takes more than
+        # two seconds to set an anywidget up, that widget ignores the kernel from then on.
+        channel = ipw.Text(scene)
+        super().__init__(scene=scene, draggable=draggable, channel=channel.model_id)
+        traitlets.dlink((self, "scene"), (channel, "value"))
 
 
 class _FileInput(anywidget.AnyWidget):
@@ -78,7 +86,6 @@ class Shell:
             rows += [ipw.HBox(own, _dom_classes=["cl-controls"])] if len(own) > 1 else own
         self.points = {c.panel: n for n, c in explorer.controls.items() if isinstance(c, Point)}
         self.pending = self.scenes()
-        # All state goes in at creation: a busy browser can miss an update that follows at once.
         self.view = _View(scene=next(self.pending), draggable=list(self.points))
         self.view.observe(self.drag, "pointer")
         self.view.on_msg(lambda view, ticket, buffers: self.refine(ticket))

@@ -148,6 +148,7 @@ class PanelView {
 }
 
 async function start(model, el, Plotly) {
+  const channel = await model.widget_manager.get_model(model.get("channel"));
   const verdict = add(el, "div", "cl-verdict");
   const error = add(el, "pre", "cl-error");
   const row = add(el, "div", "cl-panels");
@@ -161,7 +162,7 @@ async function start(model, el, Plotly) {
   };
 
   async function drawScene() {
-    const scene = JSON.parse(model.get("scene"));
+    const scene = JSON.parse(channel.get("value"));
     setText(verdict, scene.verdict.text);
     verdict.dataset.tone = scene.verdict.tone;
     setText(error, scene.error);
@@ -202,11 +203,11 @@ async function start(model, el, Plotly) {
     requestAnimationFrame(draw);
   });
   observer.observe(row);
-  model.on("change:scene", draw);
+  channel.on("change:value", draw);
   await draw();
   return () => {
     observer.disconnect();
-    model.off("change:scene", draw);
+    channel.off("change:value", draw);
     views.forEach((view) => view.remove());
   };
 }

@@ -17,9 +17,7 @@ for (const box of document.querySelectorAll(".cl-explorer")) {
     slider.setAttribute("aria-valuetext", readout.textContent);
     redraw();
   };
-  const model = {
-    get: (name) => (name === "scene" ? frames[slider.value].scene : []),
-    on: (event, handler) => (redraw = handler),
-  };
+  const channel = { get: () => frames[slider.value].scene, on: (event, handler) => (redraw = handler) };
+  const model = { get: () => [], widget_manager: { get_model: () => channel } };
   view.render({ model, el: add(box, "div", "") });
 }
