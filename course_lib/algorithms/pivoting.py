@@ -17,6 +17,7 @@ RULES = ("dantzig", "bland")
 ZERO = 1e-10  # a smaller value or reduced cost is taken for rounding error
 SMALLEST_PIVOT = 1e-9
 REFRESH_EVERY = 200
+PATIENCE = 20  # pivots at one vertex before the safeguard perturbs the ties
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ class SimplexStep:
     tableau: Tableau
     entering: int | None = None
     leaving: int | None = None
-    rule: str | None = None  # the rule that chose this pivot
+    rule: str | None = None  # what chose this pivot: "dantzig", "bland" or "perturbed"
     status: str | None = None
     duals: Array | None = None  # if optimal: y with Aᵀy ≤ c and bᵀy = cᵀx
     farkas: Array | None = None  # if infeasible: y with Aᵀy ≤ 0 and bᵀy > 0
@@ -65,9 +66,10 @@ def simplex_steps(
     """Every step of the simplex method on min cᵀx subject to Ax = b, x ≥ 0.
 
     Phase one is skipped if a feasible `basis` is given, or if A shows one. With the `safeguard`,
-    Bland's rule takes over when a basis comes back, until the objective falls. `exact=True`
-    computes in fractions. The data are not rescaled and the verdict is not verified, so that the
-    steps are those on paper: `linprog` does both.
+    Bland's rule takes over when a basis comes back, until the objective falls; and in floats,
+    ties are broken by a perturbation after 20 pivots at one vertex. `exact=True` computes in
+    fractions. The data are not rescaled and the verdict is not verified, so that the steps are
+    those on paper: `linprog` does both.
     """
     check_rule(rule)
     c, A, b = standard_data(c, A, b, exact)
@@ -95,8 +97,13 @@ def entering_variable(tableau: Tableau, rule: str) -> int | None:
     return int(improving[0] if rule == "bland" else costs.argmin())
 
 
-def leaving_row(tableau: Tableau, entering: int, rule: str) -> int | None:
-    """The ratio test: which basic variable reaches zero first? Ties go to the smallest index."""
+def leaving_row(
+    tableau: Tableau, entering: int, rule: str, nudges: Array | None = None
+) -> int | None:
+    """The ratio test: which basic variable reaches zero first? Ties go to the smallest index.
+
+    With `nudges`, they go as if the values were raised by ε·nudges, for a vanishing ε > 0.
+    """
     column = tableau.table[:-1, entering]
     rows = (column > (0 if tableau.exact else SMALLEST_PIVOT)).nonzero()[0]
     if rows.size == 0:
@@ -109,6 +116,9 @@ def leaving_row(tableau: Tableau, entering: int, rule: str) -> int | None:
         tied = rows[ratios <= max(((values + ZERO) / pivots).min(), 0)]
         if tied.size > 1:
             pivots = column[tied]
+            if nudges is not None:
+                ratios = np.where(pivots >= 1e-6 * pivots.max(), nudges[tied] / pivots, np.inf)
+                return int(tied[ratios.argmin()])
             tied = tied[pivots >= (1e-3 if rule == "bland" else 0.25) * pivots.max()]
     return int(tied[tableau.basis[tied].argmin()])
 
@@ -119,10 +129,11 @@ def descend(
     """Pivot in place while the objective can fall. Return the status and the last to enter."""
     current, record = rule, tableau.objective
     seen: set[bytes] = set()  # the bases met since the objective last fell
+    nudges = None
     age = 0  # pivots since the table was computed from the data
     while True:
         entering = entering_variable(tableau, current)
-        row = None if entering is None else leaving_row(tableau, entering, current)
+        row = None if entering is None else leaving_row(tableau, entering, current, nudges)
         doubtful = row is None or tableau.table[row, entering] < 1e-5
         if age and not tableau.exact and (doubtful or age >= REFRESH_EVERY):
             tableau.refresh()
@@ -137,17 +148,30 @@ def descend(
                 return "numerical_error", None
             if not safeguard:
                 return "cycling", None
-            current, seen = "bland", set()
+            current, seen, nudges = "bland", set(), None
             continue
         seen.add(key)
 
-        yield SimplexStep(phase, tableau, entering, int(tableau.basis[row]), current)
+        chosen_by = current if nudges is None else "perturbed"
+        yield SimplexStep(phase, tableau, entering, int(tableau.basis[row]), chosen_by)
+        if nudges is not None:
+            nudges = _pivoted(nudges, tableau.table[:-1, entering], row)
         if tableau.values[row] < 0:  # by rounding only
             tableau.values[row] = 0
         tableau.pivot(row, entering)
         age += 1
         if tableau.objective < record - (0 if tableau.exact else 1e-12 * abs(record)):
-            current, record, seen = rule, tableau.objective, set()
+            current, record, seen, nudges = rule, tableau.objective, set(), None
+        elif len(seen) == PATIENCE and safeguard and current == rule and not tableau.exact:
+            nudges = np.random.default_rng(0).uniform(1, 2, len(tableau.basis))
+
+
+def _pivoted(nudges: Array, column: Array, row: int) -> Array:
+    """The nudges after a pivot, which acts on them as it does on the values."""
+    step = nudges[row] / column[row]
+    nudges = abs(nudges - step * column)  # abs, in case a tiny pivot was passed over
+    nudges[row] = step
+    return nudges
 
 
 def phase_two(tableau: Tableau, rule: str, safeguard: bool) -> Iterator[SimplexStep]:
