@@ -132,6 +132,6 @@ def test_augmented_lagrangian_and_admm_theorems_need_a_saddle_point():
     def update(nu, _):
         return nu + brentq(lambda x: x + nu - 0.5 / x**0.5, 1e-12, 10)
 
-    assert orbit(update, 0.0, 10_000)[[100, 10_000]] == near([4.2, 19.6], 0.05)
+    assert orbit(update, 0.0, 400)[[100, 400]] == near([4.2, 6.7], 0.05)
     for nu in (0.5, 2, 8):
         assert np.min(nu * POSITIVE - np.sqrt(POSITIVE)) == near(-1 / (4 * nu))

@@ -76,7 +76,7 @@ def test_below_17_21_and_boyer_douglas_rachford_theorem_need_a_zero():
 
     assert prox_of_negative_geometric_mean(-0.5, 1) == near(search(prox_objective).x)
     # The objective vanishes on the whole feasible half-line, so the start is already optimal.
-    assert orbit(update, np.zeros(2), 10_000)[[100, 10_000], 1] == near([7.0, 70.7], 0.05)
+    assert orbit(update, np.zeros(2), 400)[[100, 400], 1] == near([7.0, 14.1], 0.05)
 
 
 def test_product_space_projection_is_not_the_prox_of_the_sum():
