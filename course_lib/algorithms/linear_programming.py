@@ -80,7 +80,9 @@ def linprog(
     The arguments are those of `scipy.optimize.linprog`: `bounds` is one pair (lower, upper) or a
     pair for each variable, with None for no bound. `method` is "simplex", whose pivot `rule` is
     "dantzig" or "bland", or "barrier", which needs a strictly feasible point. Both are dense, and
-    take up to 5,000 variables and 2,000 rows (constraints and two-sided bounds).
+    take up to 5,000 variables and 2,000 rows (constraints and two-sided bounds). If rounding
+    spoils a simplex run, it is repeated without the remote bounds, by Dantzig's rule, in
+    fractions, or in other units; `n_iter` counts the pivots of the last run.
 
     "optimal", "infeasible" and "unbounded" are verified: each equation or inequality of the proof
     holds to within 1e-9 (barrier: 1e-7) of the size of its own terms, whatever the units.
@@ -95,13 +97,14 @@ def linprog(
         farkas = np.zeros(lp.n_ub), np.zeros(len(lp.b) - lp.n_ub)
         return LinprogResult("infeasible", message, objective=math.inf, farkas=farkas)
 
-    balanced, x_units, y_units = balance(lp)
     attempts = _simplex_attempts if method == "simplex" else _barrier_attempts
-    for claim in attempts(balanced, rule, max_pivots):
-        if claim.status not in (*CLAIMS, "numerical_error"):
-            return LinprogResult(claim.status, claim.message, claim.n_iter)
-        if result := _verified(lp, claim, x_units, y_units, TOLERANCE[method]):
-            return result
+    for negligible in (0, 1e-6, 1e-2):  # tiny entries may be small units, or may be noise
+        balanced, x_units, y_units = balance(lp, negligible)
+        for claim in attempts(balanced, rule, max_pivots):
+            if result := _verified(lp, claim, x_units, y_units, TOLERANCE[method]):
+                return result
+            if claim.status not in (*CLAIMS, "numerical_error"):
+                return LinprogResult(claim.status, claim.message, claim.n_iter)
     message = f"Rounding errors kept the {method} method from a verdict that could be verified."
     return LinprogResult("numerical_error", message, claim.n_iter)
 
@@ -134,6 +137,8 @@ def _simplex_attempts(lp: LinearProgram, rule: str, max_pivots: int) -> Iterator
     )
     if np.isfinite(lp.lower[lower]).any() or np.isfinite(lp.upper[upper]).any():
         yield _simplex(relaxed, rule, max_pivots)
+    if rule == "bland":  # its choice of column can force tiny pivots
+        yield _simplex(lp, "dantzig", max_pivots)
     if len(lp.b) * (len(lp.c) + lp.n_ub) + len(lp.c) ** 2 <= EXACT_SIZE:
         yield _simplex(lp, rule, max_pivots, exact=True)
 

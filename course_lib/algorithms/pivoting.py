@@ -227,7 +227,7 @@ def visible_basis(A: Array) -> Array:
 
 def drive_out(tableau: Tableau, n: int) -> Iterator[SimplexStep]:
     """Swap the artificial variables left in the basis, all zero, for some of the n real ones."""
-    for row in np.flatnonzero(tableau.basis >= n):
+    for row in np.flatnonzero(tableau.basis >= n).tolist():
         sizes = abs(tableau.table[row, :n])
         if n and sizes.max() > (0 if tableau.exact else 100 * SMALLEST_PIVOT):
             entering = int(sizes.argmax())

@@ -151,13 +151,19 @@ def standardise(lp: LinearProgram, exact: bool = False) -> StandardForm:
     return StandardForm(convert(cost), convert(matrix), right, c @ shift, shift, source, signs)
 
 
-def balance(lp: LinearProgram) -> tuple[LinearProgram, Array, Array]:
+def balance(lp: LinearProgram, negligible: float = 0.0) -> tuple[LinearProgram, Array, Array]:
     """The problem in units that bring its data near 1, and the units of x and of the duals.
 
     The logarithms of the row and column factors are fitted by least squares (Curtis and Reid),
     so the outcome hardly depends on the user's units. Powers of two cause no rounding.
+    An entry below `negligible` times the largest of its row, and of its column, has no say.
     """
     sizes = abs(np.block([[lp.A, lp.b[:, None]], [lp.c, 0]]))
+    in_A = sizes[:-1, :-1]
+    largest = np.minimum.outer(in_A.max(axis=1), in_A.max(axis=0, initial=0))
+    in_A[in_A < negligible * largest] = 0
+    for border in (sizes[-1], sizes[:, -1]):
+        border[border < negligible * border.max()] = 0
     logs = np.log2(sizes, out=np.zeros_like(sizes), where=sizes > 0)
     weights = (sizes > 0).astype(float)
     weights[-1] *= 0.01  # c and b settle only what A leaves open
@@ -169,11 +175,13 @@ def balance(lp: LinearProgram) -> tuple[LinearProgram, Array, Array]:
     normal = np.diag(weights.sum(axis=1) + 1e-9) - shares @ weights.T
     r = np.linalg.solve(normal, shares @ logs.sum(axis=0) - logs.sum(axis=1))
     s = -(logs.sum(axis=0) + r @ weights) / totals
-    rows, units = np.exp2(np.round(r[:-1])), np.exp2(np.round(s[:-1]))
+    rows, units = (np.exp2(np.round(v[:-1]).clip(-200, 200)) for v in (r, s))
 
-    length = _typical(rows * lp.b) or _typical(np.array([lp.lower, lp.upper]) / units) or 1.0
+    length = (
+        _typical(rows * sizes[:-1, -1]) or _typical(np.array([lp.lower, lp.upper]) / units) or 1.0
+    )
     rows, units = rows / length, units * length
-    price = _typical(lp.c * units) or 1.0
+    price = _typical(sizes[-1, :-1] * units) or 1.0
     A = rows[:, None] * lp.A * units
     c, b = lp.c * units / price, rows * lp.b
     return LinearProgram(c, A, b, lp.n_ub, lp.lower / units, lp.upper / units), units, rows * price

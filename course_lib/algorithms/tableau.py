@@ -54,7 +54,7 @@ def solve(B: Array, right: Array) -> Array:
     if B.dtype == object:
         table = np.column_stack([B, right])
         for k in range(len(B)):
-            best = k + np.argmax(abs(table[k:, k]))
+            best = k + int(np.argmax(abs(table[k:, k])))
             if table[best, k] == 0:
                 raise np.linalg.LinAlgError("the columns of the basis are linearly dependent")
             table[[k, best]] = table[[best, k]]
@@ -101,7 +101,7 @@ class Tableau:
         rows = data if np.array_equal(B, identity) else solve(B, data)
         if not self.exact:
             rows[:, self.basis] = identity
-        costs = np.append(self.c, Fraction(0) if self.exact else 0.0) - self.c[self.basis] @ rows
+        costs = np.append(self.c, fractions(0) if self.exact else 0) - self.c[self.basis] @ rows
         self.table = np.ascontiguousarray(np.vstack([rows, costs]))
 
     def pivot(self, row: int, entering: int) -> None:
