@@ -9,7 +9,6 @@ from pathlib import Path
 
 from tqdm import tqdm
 
-import course_lib
 from course_lib.grading import kernel
 from course_lib.grading.cells import code_cells
 from course_lib.grading.gradebook import Gradebook
@@ -83,7 +82,7 @@ def _handed_in(students: list[Student], answers: dict[str, list[str]]) -> list[s
 
 
 def _library_digest() -> str:
-    files = sorted(Path(course_lib.__file__).parent.rglob("*.py"))
+    files = sorted(Path(__file__).parents[1].rglob("*.py"))
     return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
 
 

@@ -4,7 +4,6 @@ import hashlib
 import json
 from pathlib import Path
 
-import course_lib
 from course_lib.grading.layout import CourseError, write_whole
 
 FOLDERS = ("notebooks", "exercises", "solutions")
@@ -13,7 +12,7 @@ MANIFEST = ".course-files.json"  # the hash of each file as it was delivered
 
 def material() -> Path:
     """Where the originals are: beside an installed library, or else in the checkout."""
-    beside = Path(course_lib.__file__).parent.parent
+    beside = Path(__file__).parents[2]
     return beside / "course_material" if (beside / "course_material").is_dir() else beside
 
 
