@@ -75,7 +75,7 @@ def two_graphs() -> Explorer:
         f, f_star, g, g_star = _PAIRS[pair]
         top, bottom = float(f(np.array(x))), -float(g(np.array(x)))
         under_f, over_g = -float(f_star(np.array(-u))), float(g_star(np.array(u)))
-        P, D = top - bottom, under_f - over_g
+        F, D = top - bottom, under_f - over_g
         lines = [graph(ends, height - u * ends) for height in (under_f, over_g)]
         strip = np.vstack([lines[0], lines[1][::-1]]) if D > 0 else np.empty((0, 2))
         plane: list[Mark] = [
@@ -83,29 +83,29 @@ def two_graphs() -> Explorer:
             Area(region(-g(grid), -20), "below −g", GREEN),
             Area(strip, color=ORANGE, opacity=0.25, width=0),
             Line(joined(lines), "slope −u", ORANGE),
-            Line(graph(x, [top, bottom]) if math.isfinite(P) else [], "P(x)", BLUE, width=4),
+            Line(graph(x, [top, bottom]) if math.isfinite(F) else [], "F(x)", BLUE, width=4),
         ]
         values: list[Mark] = [
-            Line(graph(grid, f(grid) + g(grid)), "P(x)", BLUE),
+            Line(graph(grid, f(grid) + g(grid)), "F(x)", BLUE),
             Line(graph(grid, -f_star(-grid) - g_star(grid)), "D(u)", ORANGE),
-            Line(graph(ends, P), color=BLUE, dash="dot", width=1),
+            Line(graph(ends, F), color=BLUE, dash="dot", width=1),
             Line(graph(ends, D), color=ORANGE, dash="dot", width=1),
-            Dots(graph(x, P), color=BLUE, size=11),
+            Dots(graph(x, F), color=BLUE, size=11),
             Dots(graph(u, D), color=ORANGE, size=11),
         ]
         if math.isinf(D):
             side = "below f" if under_f == -math.inf else "above −g"
             verdict = Verdict(f"No line of slope {pretty(-u)} stays {side}: D(u) = −∞.", "warn")
-        elif math.isinf(P):
+        elif math.isinf(F):
             verdict = Verdict(
-                f"x is infeasible, so P(x) = ∞. Still, min P ≥ D(u) = {pretty(D)}.", "warn"
+                f"x is infeasible, so F(x) = ∞. Still, min F ≥ D(u) = {pretty(D)}.", "warn"
             )
-        elif P - D < 1e-9:
-            verdict = Verdict(f"P(x) = D(u) = {pretty(P)}: each proves the other optimal.", "good")
+        elif F - D < 1e-9:
+            verdict = Verdict(f"F(x) = D(u) = {pretty(F)}: each proves the other optimal.", "good")
         else:
             verdict = Verdict(
-                f"min P lies between D(u) = {pretty(D)} and P(x) = {pretty(P)}: "
-                f"a gap of {pretty(P - D)}."
+                f"min F lies between D(u) = {pretty(D)} and F(x) = {pretty(F)}: "
+                f"a gap of {pretty(F - D)}."
             )
         return Scene(
             [
@@ -273,7 +273,7 @@ def closing_the_gap(method: Method = None) -> Explorer:
         ]
         curves: list[Mark] = [
             Line(series(gaps), "gap", GREEN, width=4),
-            Line(series(primal(path) - best), "P(xₖ) − min P", BLUE, width=1.6),
+            Line(series(primal(path) - best), "F(xₖ) − min F", BLUE, width=1.6),
             Line(series(best - dual(path)), "max D − D(uₖ)", ORANGE),
             Dots([k, gaps[-1]], color=GREEN),
         ]

@@ -29,7 +29,7 @@ def two_climbers() -> Explorer:
         def on_hill(u: Array | float) -> Array:
             return graph(u, -curvature * np.square(u) / 2 - 2 * u)
 
-        hill: list[Mark] = [Line(on_hill(grid), "dual function d", GREY, width=1.5)]
+        hill: list[Mark] = [Line(on_hill(grid), "dual function D", GREY, width=1.5)]
         errors: list[Mark] = []
         for name, color, iterates in (
             ("dual ascent", ORANGE, alg.dual_ascent(f, A, b, step, u0=u0)),
@@ -52,7 +52,7 @@ def two_climbers() -> Explorer:
         distance = Axis("|uₖ − u*|", 1e-10, 1e2, log=True)
         return Scene(
             [
-                Panel("The first six steps", Axis("price u", -3, 1), Axis("d(u)", -2.5, 1.3), hill),
+                Panel("The first six steps", Axis("price u", -3, 1), Axis("D(u)", -2.5, 1.3), hill),
                 Panel("Distance from the right price", Axis("iteration k", 0, n), distance, errors),
             ],
             verdict,

@@ -56,6 +56,12 @@ def _(B, c, z, tau):
     return backward(B, c / tau, z, tau)
 
 
+@resolvent.mistake("1 + tau * B adds 1 to every entry. The identity matrix is np.eye(len(z)).")
+def _(B, c, z, tau):
+    x = np.linalg.solve(1 + tau * B, z - tau * c)
+    return x, 2 * x - z
+
+
 @resolvent.mistake("You leave out c: solve x + τ(Bx + c) = z.")
 def _(B, c, z, tau):
     return backward(B, 0 * c, z, tau)

@@ -194,7 +194,8 @@ def _(rng):
 def reconstruct(ys, ws, gamma, slip=""):
     ps = ws if slip in ("unscaled", "primal") else gamma * ws
     zs = ps + {"reflected": -gamma, "primal": 1}.get(slip, gamma) * ys
-    qs = ps[1:] if slip == "next" else np.diff(zs, axis=0) + ps[:-1]
+    added = ps[1:] if slip == "late" else ps[:-1]
+    qs = ps[1:] if slip == "next" else np.diff(zs, axis=0) + added
     return zs[:-1], ps[:-1], qs
 
 
@@ -205,6 +206,7 @@ declare(
         "unscaled": "The log holds w = u/γ. Recover u first.",
         "primal": "All three arrays are γ times too small: the dual variable is u = γw.",
         "reflected": "u − γy is the reflected point 2p − z. The prox p lies at z − γy.",
+        "late": "Row k of qs needs row k of ps, and you use row k + 1.",
         "next": "q is not the next price: it is the price between the x- and the y-update.",
     },
 )
