@@ -1,0 +1,126 @@
+"""Greedy searches for an x with few non-zeros and Ax = y. The columns of A are called atoms."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from course_lib._inputs import Array, finite_array, norm, whole
+from course_lib.algorithms.iterate import Breakdown, Iterate, algorithm
+from course_lib.operators import as_operator
+
+__all__ = ["cosamp", "hard_threshold", "omp"]
+
+
+def hard_threshold(x: ArrayLike, sparsity: int) -> Array:
+    """H_s(x): keep the s entries that are largest in size, the earlier ones in a tie."""
+    x = finite_array(x, "x")
+    kept, result = _largest(x.ravel(), whole(sparsity, "sparsity")), np.zeros_like(x)
+    result.flat[kept] = x.flat[kept]
+    return result
+
+
+@algorithm
+def omp(A: Any, y: ArrayLike, sparsity: int) -> Iterator[Iterate]:
+    """Orthogonal matching pursuit: add the atom best aligned with r = y − Ax, then refit.
+
+    It ends after `sparsity` atoms, or sooner if no atom can improve the fit. `run` then says
+    "converged" if Ax = y, and otherwise "exhausted". Reports: `atom`, and `misfit` = ‖r‖.
+    """
+    from scipy.linalg import solve_triangular
+
+    fit = _Fit(A, y, sparsity)
+    A, y, s = fit.A, fit.y, min(fit.sparsity, len(fit.y))
+    Q, R = np.zeros((len(y), s), order="F"), np.zeros((s, s))  # A[:, support] = QR
+    x, r, support = np.zeros(A.shape[1]), y, []
+    yield fit.iterate(x, r)
+    for k in range(s):
+        scores = np.abs(A.T @ r) / fit.lengths
+        j = int(np.argmax(scores))
+        if scores[j] <= fit.rounding:  # r is orthogonal to every atom
+            break
+        support.append(j)
+        Q[:, k], R[: k + 1, k] = _orthogonalise(A[:, j], Q[:, :k])
+        r = r - (Q[:, k] @ r) * Q[:, k]
+        x[support] = solve_triangular(R[: k + 1, : k + 1], y @ Q[:, : k + 1], check_finite=False)
+        yield fit.iterate(x, r, atom=j)
+    if not support:  # let `run` judge x = 0 too
+        yield fit.iterate(x, r)
+
+
+@algorithm
+def cosamp(A: Any, y: ArrayLike, sparsity: int) -> Iterator[Iterate]:
+    """Compressive sampling matching pursuit: try 2s more atoms, refit, keep the best s.
+
+    It ends when Ax = y, or as "stalled" when it starts to repeat itself, as it will if y is
+    noisy. It needs about 3s rows at least, and no two parallel atoms. Report: `misfit`.
+    """
+    fit = _Fit(A, y, sparsity)
+    A, y, s = fit.A / fit.lengths, fit.y, fit.sparsity  # x refers to atoms of length 1
+    x, r, tried = np.zeros(A.shape[1]), y, set()
+    yield fit.iterate(x, r)
+    while True:
+        trial = np.union1d(np.flatnonzero(x), _largest(A.T @ r, 2 * s))
+        if tuple(trial) in tried:
+            raise Breakdown("stalled", "Ax ≠ y, and the same sets of atoms keep coming back")
+        tried.add(tuple(trial))
+        z = np.zeros_like(x)
+        z[trial] = np.linalg.lstsq(A[:, trial], y)[0]
+        x = hard_threshold(z, s)
+        r = y - A @ x
+        yield fit.iterate(x / fit.lengths, r)
+        if norm(r) <= fit.rounding:
+            return
+
+
+def column_lengths(A: Array) -> Array:
+    """The norms of the columns, to divide by: that of a zero column counts as 1."""
+    lengths = np.sqrt(np.einsum("ij,ij->j", A, A))
+    for j in np.flatnonzero((lengths < 1e-100) | (lengths > 1e100)):  # squares out of range
+        lengths[j] = norm(A[:, j]) or 1
+    return lengths
+
+
+def dense_matrix(A: Any) -> Array:
+    """The entries of any kind of matrix. An array is checked, but not copied."""
+    A = finite_array(A, "A") if isinstance(A, np.ndarray) else as_operator(A).to_array()
+    if A.ndim != 2:
+        raise ValueError(f"A must be a matrix, but it has shape {A.shape}")
+    return A
+
+
+def _largest(v: Array, count: int) -> Array:
+    return np.argsort(-np.abs(v), kind="stable")[:count]
+
+
+def _orthogonalise(a: Array, Q: Array) -> tuple[Array, Array]:
+    """The next columns of Q and R, by Gram–Schmidt. A second pass removes the rounding error."""
+    along = np.zeros(Q.shape[1])
+    for _ in range(2):
+        part = a @ Q
+        a, along = a - Q @ part, along + part
+    length = norm(a)
+    return a / length, np.append(along, length)
+
+
+class _Fit:
+    """The checked data of a search, in double precision, and how well an x fits them."""
+
+    def __init__(self, A: Any, y: ArrayLike, sparsity: int) -> None:
+        A = dense_matrix(A)
+        y = finite_array(y, "y", A.shape[:1])
+        self.sparsity = whole(sparsity, "sparsity", 1)
+        if self.sparsity > A.shape[1]:
+            raise ValueError(f"sparsity = {self.sparsity} exceeds the {A.shape[1]} columns of A")
+        self.dtype = np.result_type(A, y)
+        self.A, self.y = A.astype(float, copy=False), y.astype(float)
+        self.lengths, self.size = column_lengths(self.A), norm(self.y)
+        self.rounding = 50 * float(max(np.finfo(v.dtype).eps for v in (A, y))) * self.size
+
+    def iterate(self, x: Array, r: Array, **reports: int) -> Iterate:
+        """The residual is ‖x‖·‖r‖/‖y‖, so that `run` judges the relative misfit."""
+        misfit = norm(r)
+        residual = 0.0 if misfit <= self.rounding else norm(x) * (misfit / self.size) or math.inf
+        return Iterate(x.astype(self.dtype), residual, misfit=misfit, **reports)
