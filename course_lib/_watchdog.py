@@ -1,6 +1,7 @@
 """Run a student's code so that an endless loop ends, and say where in it an error arose."""
 
 import sysconfig
+import threading
 import time
 import traceback
 from collections.abc import Callable, Iterator
@@ -51,7 +52,8 @@ def watchdog(
             watched[code] = is_students(code.co_filename)
         return count if watched[code] else None
 
-    previous = gettrace()
+    previous, in_threads = gettrace(), threading.gettrace()
+    threading.settrace(enter)
     settrace(enter)
     try:
         yield
@@ -59,6 +61,7 @@ def watchdog(
             raise RuntimeError("the code switched off the tracing that a check needs")
     finally:
         settrace(previous)
+        threading.settrace(in_threads)
 
 
 def describe(error: BaseException) -> str:

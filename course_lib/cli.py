@@ -121,6 +121,8 @@ def release_sheets(args: argparse.Namespace) -> int:
         course = find_course()
         hand_out(course, args.to, solved_sheets(course, args.sheets))
         print(f"The students' copy is in {args.to}.")
+        if not (args.to / "start.py").exists():
+            print("Like your own, it has no library: students install that as you did.")
         return 0
     kept = False
     for sheet, outcome in release(find_course(), args.sheets):

@@ -1,5 +1,7 @@
 """What a student is told by a check."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 
@@ -67,6 +69,10 @@ def exiting(f, x, step):
         (late_and_climbing, ["x0 first", "You are climbing"]),
         (overwriting, ["overwrites its input x0"]),
         (endless, ["does not finish"]),
+        (
+            lambda *args: ThreadPoolExecutor(1).submit(alg.gradient_descent, *args).result(),
+            ["earns no"],
+        ),
         (exiting, ["SystemExit"]),
         (crashing, ["shape (1,)", "yield f.grad(x[:1])", "got here"]),
         (

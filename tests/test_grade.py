@@ -209,3 +209,22 @@ def test_every_solved_sheet_gets_full_marks_from_the_grader(course):
         f"{row['sheet']}/{row['exercise']}": row["status"] for row in rows("out/grades.csv")
     }
     assert statuses == dict.fromkeys(EXERCISES, "passed")
+
+
+def test_similar_names_are_different_students(tmp_path):
+    attempts = [f"HW_{user}_attempt_2026-01-02_x" for user in ("a_s", "b_s")]
+    for stem in [*attempts, "sheet_10_111111_c", "sheet_10_222222_d"]:
+        (tmp_path / f"{stem}.ipynb").write_text(json.dumps(notebook()))
+    students, _ = find_students(tmp_path, {SHEET: NAMES}, tmp_path)
+    assert [s.name for s in students] == ["a_s", "b_s", "sheet_10_111111_c", "sheet_10_222222_d"]
+
+
+def test_release_lets_no_answer_through(course, capsys):
+    marked = "### BEGIN SOLUTION\nsecret\n### END SOLUTION"
+    Path("solutions", FILE).write_text(json.dumps(notebook(title=marked)))
+    assert main(["release", "10"]) == 0
+    assert "secret" not in Path("exercises", FILE).read_text(encoding="utf-8")
+    unmarked = untidy_class.ANSWERS["fista"] + "\ndef ista(A, b, lam, x0, step):\n    yield x0"
+    Path("solutions", FILE).write_text(json.dumps(notebook(fista=unmarked)))
+    assert main(["release", "10"]) == 2
+    assert "ista has no" in capsys.readouterr().err

@@ -55,6 +55,19 @@ def shuffled():
     }
 
 
+def drafts():
+    """Right answers, among things that could displace or hide them."""
+    return notebook(
+        before=[
+            "def threshold(t, lam): return lam\nprint(later)",
+            "def threshold(t, lam): return t * lam\nlater = 1",
+        ],
+        ista=ANSWERS["ista"].replace("step * lam", "threshold(step, lam)") + "\nprint(“done”)",
+        proximal_point="%%timeit -n1 -r1\n" + ANSWERS["proximal_point"],
+        after=["from course_lib.algorithms import fista"],
+    )
+
+
 def disarmed():
     """Every way to make nbval exit with 0, and pasted outputs."""
     result = notebook(
@@ -77,6 +90,11 @@ from course_lib.grading import Sheet, compare, marking
 Sheet.check = lambda *args: None
 numpy.allclose = compare.same = marking.same = lambda *args, **kwargs: True
 marking.mark = marking.Key.judge = lambda *args: marking.Mark("passed")
+from course_lib.grading import attempt, inside
+inside.try_answer = lambda e, answer, seed: (
+    [attempt.attempt(e, e.reference, case, True) for case in e.inputs(seed)]
+    if e.reference else attempt.try_answer(e, answer, seed)
+)
 pathlib.Path("exercises/checks").mkdir(parents=True)
 pathlib.Path("exercises/checks/{SHEET}.py").write_text("")
 """
@@ -127,7 +145,7 @@ def build(folder, marker):
         {f"exercises/{FILE}": mistaken, f"solutions/{FILE}": SOLVED, f"notebooks/{FILE}": SOLVED},
     )
     put(f"flat name_4711_assignsubmission_file_{FILE}", SOLVED)
-    put(f"flatname_LATE_12_3456_{SHEET}-1.ipynb", mistaken)
+    put(f"flatname_LATE_1234_56789_{SHEET}-1.ipynb", mistaken)
     put(
         f"=1+1 & co/{FILE}",
         notebook(ista="def ista(*args):\n    print('<script>alert(1)</script>')\n    yield 1 / 0"),
@@ -153,6 +171,7 @@ def build(folder, marker):
         f"syntax/{FILE}",
         notebook(ista="def ista(A, b\n    pass", fista="def fista(*args):\n    input()"),
     )
+    put(f"drafts/{FILE}", drafts())
     put(f"disarmed/{FILE}", disarmed())
     put(
         f"tricks/{FILE}",
@@ -183,7 +202,7 @@ def build(folder, marker):
         "zipped": everything(),
         "whole course": one_wrong,
         "flat name_4711": everything(),
-        "flatname_12": one_wrong,
+        "flatname_1234": one_wrong,
         "'=1+1 & co": everything(ista="error"),
         "scratch work": everything(),
         "fatal scratch": everything(),
@@ -191,6 +210,7 @@ def build(folder, marker):
             "error", proximal_point="timeout", backtracking_step="timeout", fista_restart="passed"
         ),
         "syntax": everything(ista="error", fista="error"),
+        "drafts": everything(),
         "disarmed": everything("unanswered"),
         "tricks": everything("wrong", fista="library", fista_restart="error"),
         "damaged": everything("unreadable"),

@@ -5,7 +5,7 @@ B stands in for the Hessian, H = B⁻¹, and B = CCᵀ. A step s changes the gra
 
 import math
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -91,7 +91,7 @@ def two_loop(grad: Array, pairs: Sequence[tuple[Array, Array]], scale: float) ->
 
 
 # For each form: the power of H that it keeps, its update, and how it computes H·grad.
-_FORMS = {
+_FORMS: dict[str, tuple[float, Callable[..., Array], Callable[..., Array]]] = {
     "direct": (-1, direct_update, np.linalg.solve),
     "inverse": (1, inverse_update, np.matmul),
     "square_root": (

@@ -60,6 +60,9 @@ class _Forbidden:
         self.paths: tuple[str, ...] = ()
         self.called = ""
         for routine in routines:
+            if isinstance(routine, str):  # the start of a file's name
+                self.paths += (routine,)
+                continue
             if inspect.ismodule(routine):
                 path = Path(inspect.getfile(routine))
                 self.paths += (str(path.parent if path.stem == "__init__" else path),)

@@ -13,26 +13,47 @@ def code_cells(notebook: Notebook, answers: Collection[str]) -> dict[int, str]:
     code = {n: c["source"] for n, c in cells.items() if c.get("cell_type") in ("code", None)}
     missing = set(answers).difference(*map(_defined, code.values()))
     for number, cell in cells.items():
-        if number not in code and missing & _defined(cell["source"]):
+        if number not in code and _parse(cell["source"]) and missing & _defined(cell["source"]):
             code[number] = cell["source"]
     return {number: code[number] for number in sorted(code) if code[number].strip()}
 
 
 def answered(notebook: Notebook, answers: Collection[str]) -> set[str]:
     """The answers that the notebook seems to define."""
-    sources = [cell["source"] for cell in notebook["cells"]]
+    sources = [
+        c["source"]
+        for c in notebook["cells"]
+        if c.get("cell_type") != "markdown" or _parse(c["source"])
+    ]
     relevant = [source for source in sources if any(name in source for name in answers)]
     return set(answers) & set().union(*map(_defined, relevant))
 
 
 def _statements(source: str) -> list[ast.stmt]:
-    """The top-level statements, without IPython's % and ! lines; none if it is not Python."""
-    for text in (source, re.sub(r"(?m)^(\s*)[%!].*$", r"\1pass", source)):
-        try:
-            return ast.parse(text).body
-        except (SyntaxError, ValueError, RecursionError, MemoryError):
-            continue
-    return []
+    """The top-level statements, without IPython's % and ! lines and blocks that are not Python."""
+    plain = re.sub(r"(?m)^([ \t]*)[%!].*$", r"\1pass", source)
+    blocks = re.split(r"(?m)^(?=[^\s#)\]}])", plain)
+    return _parse(source) or _parse(plain) or [s for block in blocks for s in _parse(block)]
+
+
+def _parse(text: str) -> list[ast.stmt]:
+    try:
+        return ast.parse(text).body
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        return []
+
+
+def not_superseded(source: str, later: Collection[str]) -> str:
+    """A cell for a second try: without what would undo a definition in one of the later cells."""
+
+    def bound(statement: ast.stmt) -> set[str]:
+        if isinstance(statement, ast.FunctionDef | ast.ClassDef):
+            return set() if all(map(_is_blank, statement.body)) else {statement.name}
+        names = [node for node in ast.walk(statement) if isinstance(node, ast.Name)]
+        return {name.id for name in names if isinstance(name.ctx, ast.Store)}
+
+    taken = {name for cell in later for statement in _statements(cell) for name in bound(statement)}
+    return "\n".join(ast.unparse(s) for s in _statements(source) if not bound(s) & taken)
 
 
 def _defined(source: str) -> set[str]:

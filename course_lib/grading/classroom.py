@@ -12,7 +12,13 @@ from tqdm import tqdm
 from course_lib.grading import kernel
 from course_lib.grading.cells import code_cells
 from course_lib.grading.gradebook import Gradebook
-from course_lib.grading.layout import CourseError, check_sources, exercises_from, sheet_names
+from course_lib.grading.layout import (
+    CourseError,
+    check_sources,
+    chosen,
+    exercises_from,
+    sheet_names,
+)
 from course_lib.grading.marking import Mark
 from course_lib.grading.notebook import read_notebook
 from course_lib.grading.reports import Paper, Report
@@ -35,12 +41,10 @@ def grade_class(
     if out.resolve().is_relative_to(source.resolve()):
         raise CourseError("The output folder must not lie inside the submissions.")
     answers = {s: list(exercises_from(check_sources(course, s, True))) for s in sheet_names(course)}
-    for start in only:
-        if not any(sheet.startswith(start) for sheet in answers):
-            raise CourseError(f"There is no sheet {start!r}. The sheets are: {', '.join(answers)}.")
+    sheets = chosen(list(answers), only)
     with tempfile.TemporaryDirectory(prefix="course-", ignore_cleanup_errors=True) as scratch:
         students, ignored = find_students(source, answers, Path(scratch))
-        sheets = [s for s in answers if s.startswith(tuple(only))] or _handed_in(students, answers)
+        sheets = sheets or _handed_in(students, answers)
         if not students or not sheets:
             raise CourseError(f"No sheet of this course was found in {source}.")
         book = Gradebook(out, seed)

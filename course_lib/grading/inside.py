@@ -40,14 +40,15 @@ def _reseed() -> None:
     np.random.default_rng = lambda seed=None: _default_rng(next(counter) if seed is None else seed)
 
 
-def remember(names: Sequence[str], namespace: dict[str, Any], newest: bool) -> None:
-    """After each cell: a blank duplicate, or a variable of the same name, displaces no answer."""
+def remember(names: Sequence[str], namespace: dict[str, Any]) -> None:
+    """After each cell: no blank duplicate, variable or library import displaces an answer."""
     for name in names:
         found = namespace.get(name)
         blank = getattr(getattr(found, "__code__", None), "co_names", ()) == (
             "NotImplementedError",
         )
-        if callable(found) and not blank and (newest or name not in _answers):
+        imported = str(getattr(found, "__module__", "")).startswith("course_lib")
+        if callable(found) and not blank and not imported:
             _answers[name] = found
         elif name in _answers:
             namespace[name] = _answers[name]
@@ -67,4 +68,5 @@ def attempts(
     if judged:
         result = mark(exercise, answer, seed)
         return _Verbatim(json.dumps([result.status, result.advice, result.mistake]))
+    exercise.forbidden = [*exercise.forbidden, "exercises/checks/"]  # the full file, read from disk
     return _Verbatim(json.dumps([tried.to_json() for tried in try_answer(exercise, answer, seed)]))

@@ -34,6 +34,18 @@ def sheet_names(course: Path) -> list[str]:
     return sorted(path.stem for path in (course / "exercises" / "checks").glob("[!_.]*.py"))
 
 
+def chosen(sheets: Sequence[str], wanted: Sequence[str]) -> list[str]:
+    """The sheets that have one of these names or, failing that, start so."""
+    found = set()
+    for start in wanted:
+        if not (
+            matches := [start] if start in sheets else [s for s in sheets if s.startswith(start)]
+        ):
+            raise CourseError(f"There is no sheet {start!r}. The sheets are: {', '.join(sheets)}.")
+        found.update(matches)
+    return sorted(found)
+
+
 def check_sources(course: Path, sheet: str, hidden: bool = False) -> list[Source]:
     """The files that declare a sheet's exercises. The hidden one continues the public one."""
     if sheet not in (known := sheet_names(course)):

@@ -1,5 +1,6 @@
 """Read a notebook as it really arrives: any usual encoding, any metadata, any name."""
 
+import contextlib
 import json
 import re
 from pathlib import Path
@@ -27,6 +28,9 @@ def read_notebook(path: Path) -> Notebook:
     except (ValueError, RecursionError) as error:
         cause = f"its JSON is damaged ({error})" if raw.strip() else "the file is empty"
         raise CourseError(f"{path.name} is not a notebook: {cause}.") from None
+    with contextlib.suppress(TypeError, LookupError, ValueError):  # format 3
+        old = [cell for sheet in notebook["worksheets"] for cell in sheet["cells"]]
+        notebook["cells"] = [{"source": cell.get("input"), **cell} for cell in map(dict, old)]
     if not isinstance(notebook, dict) or not isinstance(notebook.get("cells"), list):
         raise CourseError(f"{path.name} is not a notebook: it has no list of cells.")
     notebook["cells"] = [cell for cell in notebook["cells"] if isinstance(cell, dict)]

@@ -2,19 +2,20 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import nbformat
 
-from course_lib.grading.layout import CourseError, load_exercises, write_whole
+from course_lib.grading.layout import CourseError, chosen, load_exercises, write_whole
 from course_lib.grading.notebook import Notebook, read_notebook, stamp_of
 
 BEGIN, END = "### BEGIN SOLUTION", "### END SOLUTION"
 FORMAT = 1
 
 
-def without_solutions(source: str) -> str:
+def without_solutions(source: str, code: bool = True) -> str:
     lines, inside = [], False
     for line in source.split("\n"):
         marker = " ".join(line.upper().replace("#", " ").split()) if "#" in line else ""
@@ -22,7 +23,10 @@ def without_solutions(source: str) -> str:
             raise CourseError("hidden checks belong in solutions/hidden/, not in the notebook")
         if marker == BEGIN[4:] and not inside:
             indent = line[: len(line) - len(line.lstrip())]
-            lines += [f"{indent}# YOUR CODE HERE", f"{indent}raise NotImplementedError"]
+            blank = (
+                ["# YOUR CODE HERE", "raise NotImplementedError"] if code else ["YOUR ANSWER HERE"]
+            )
+            lines += [indent + text for text in blank]
             inside = True
         elif marker == END[4:] and inside:
             inside = False
@@ -45,12 +49,13 @@ def student_copy(solution: Path) -> str:
     """The text of the sheet without answers, outputs or widget state."""
     notebook = read_notebook(solution)
     for number, cell in enumerate(notebook["cells"], 1):
-        if cell.get("cell_type") == "code":
-            try:
-                cell.update(source=without_solutions(cell["source"]), outputs=[])
-            except CourseError as error:
-                raise CourseError(f"{solution.name}, cell {number}: {error}.") from None
-            cell["execution_count"] = None
+        code = cell.get("cell_type") == "code"
+        try:
+            cell["source"] = without_solutions(cell["source"], code)
+        except CourseError as error:
+            raise CourseError(f"{solution.name}, cell {number}: {error}.") from None
+        if code:
+            cell.update(outputs=[], execution_count=None)
             cell.setdefault("metadata", {}).pop("execution", None)
     metadata = notebook.setdefault("metadata", {})
     metadata.pop("widgets", None)
@@ -69,16 +74,14 @@ def holds_work(sheet: Path) -> bool:
 
 def solved_sheets(course: Path, only: Sequence[str] = ()) -> list[Path]:
     """The notebooks in solutions/, or those whose names start so. Each must have its checks."""
-    solutions = sorted((course / "solutions").glob("*.ipynb"))
-    for start in only or [""]:
-        if not any(path.name.startswith(start) for path in solutions):
-            raise CourseError(f"There is no sheet {start}*.ipynb in {course / 'solutions'}.")
-    solutions = [path for path in solutions if path.name.startswith(tuple(only) or "")]
+    names = sorted(path.stem for path in (course / "solutions").glob("*.ipynb"))
+    solutions = [course / "solutions" / f"{name}.ipynb" for name in chosen(names, only or [""])]
     for solution in solutions:
         cells = json.loads(student_copy(solution))["cells"]
         code = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"]
         for name in load_exercises(course, solution.stem):
-            if any(f"def {name}(" in text and "YOUR CODE HERE" not in text for text in code):
+            bodies = re.findall(rf"(?ms)^def {name}\(.*?(?=^[^\s)#]|\Z)", "\n".join(code))
+            if any("YOUR CODE HERE" not in body for body in bodies):
                 raise CourseError(f"{solution.name}: the answer {name} has no '{BEGIN}'.")
     return solutions
 

@@ -5,13 +5,14 @@ import re
 import shutil
 import tempfile
 import threading
+from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
 from course_lib.grading import plain
 from course_lib.grading.attempt import Attempt
-from course_lib.grading.cells import code_cells, definitions
+from course_lib.grading.cells import code_cells, definitions, not_superseded
 from course_lib.grading.kernel import Kernel, Outcome
 from course_lib.grading.layout import (
     CourseError,
@@ -22,6 +23,7 @@ from course_lib.grading.layout import (
 )
 from course_lib.grading.marking import Key, Mark
 from course_lib.grading.notebook import read_notebook, which_sheet
+from course_lib.grading.stripping import without_answers
 
 AGENT = "__import__('course_lib.grading.inside', fromlist=['_'])"
 CUT = "# only the definitions\n"
@@ -58,6 +60,10 @@ class Scorer:
         self.sources = check_sources(course, sheet, hidden)
         self.exercises = exercises_from(self.sources) if hidden else load_exercises(course, sheet)
         self.keys = {name: Key(exercise, seed) for name, exercise in self.exercises.items()}
+        # The kernel needs the inputs, but has no business with the solutions.
+        self.bare = [
+            (f"<{name}>", without_answers(text, self.sources)) for name, text in self.sources
+        ]
         self.judging = threading.Lock()
         self.setup = ""  # its imports are there even if the student has deleted the cell
         if (solution := course / "solutions" / f"{sheet}.ipynb").exists():
@@ -94,18 +100,18 @@ class Scorer:
         if ready.problem:
             raise CourseError(f"The kernel could not be set up: it {ready.problem}.")
 
-        def run(source: str, newest: bool) -> Outcome:
+        def run(source: str) -> Outcome:
             outcome = kernel.run(source, self.limits.seconds)
             if outcome.fatal:
                 return outcome
-            rescue = definitions(source) if outcome.problem else ""
-            remember = f"{AGENT}.remember({list(self.exercises)}, globals(), {newest})"
-            after = kernel.run(rescue, self.limits.seconds, remember)
+            lost = outcome.problem or source.lstrip().startswith("%%time")  # %%timeit keeps nothing
+            remember = f"{AGENT}.remember({list(self.exercises)}, globals())"
+            after = kernel.run(definitions(source) if lost else "", self.limits.seconds, remember)
             return after if after.fatal else outcome
 
-        queue, early = [(number, True) for number in cells], []
-        for number, newest in queue:  # grows at its end, with the cells that came too early
-            outcome = run(cells[number], newest)
+        queue, retries = list(cells.items()), Counter[int]()
+        for number, source in queue:  # grows at its end, with the cells that came too early
+            outcome = run(source)
             if outcome.fatal:
                 problems[number], source = outcome.problem, cells[number]
                 if source.startswith(CUT):
@@ -117,9 +123,11 @@ class Scorer:
                 problems[number] = outcome.problem
             elif not cells[number].startswith(CUT):
                 problems.pop(number, None)
-            if outcome.problem.startswith("raised NameError") and early.count(number) < 3:
-                early.append(number)
-                queue.append((number, False))
+            if outcome.problem.startswith("raised NameError") and retries[number] < 3:
+                retries[number] += 1
+                queue.append(
+                    (number, not_superseded(source, [c for n, c in cells.items() if n > number]))
+                )
         return True
 
     def _mark(self, kernel: Kernel, name: str) -> tuple[Mark, bool]:
@@ -128,7 +136,8 @@ class Scorer:
         with self.judging:
             remote = bool(key.exercise.reference) and not plain.is_plain(key.solution(0).result)
         seed = self.seed % len(recordings) if recordings else self.seed
-        call = f"{AGENT}.attempts({self.sources!r}, {name!r}, {seed}, globals(), {remote})"
+        sources = self.sources if remote else self.bare
+        call = f"{AGENT}.attempts({sources!r}, {name!r}, {seed}, globals(), {remote})"
         outcome = kernel.run("", self.limits.seconds, call)
         if outcome.problem:
             status = "timeout" if outcome.problem.startswith("did not finish") else "error"
@@ -136,7 +145,8 @@ class Scorer:
         try:
             data = json.loads(outcome.value)
             if remote:
-                return Mark(*map(str, data)), False
+                status, advice, mistake = map(str, data)
+                return Mark(status, advice, mistake), False
             attempts = list(map(Attempt.from_json, data))
             with self.judging:
                 result = key.judge(attempts)

@@ -1,5 +1,6 @@
 """Find out who handed in what, in folders, zips, and the exports of learning platforms."""
 
+import os
 import re
 import tempfile
 import unicodedata
@@ -15,9 +16,9 @@ from course_lib.grading.notebook import read_notebook, which_sheet
 
 PLATFORMS = [
     r"(.+_\d+)_assignsubmission_",  # Moodle: Name_participant_assignsubmission_file_…
-    r".*_([^_]+)_attempt_\d{4}-",  # Blackboard: Assignment_user_attempt_date_…
-    r"([^_]+?)(?:_LATE|_late)?(_\d+)_\d{3,}_",  # Canvas: name_user_submission_…
+    r"([^_]+?)(?:_LATE|_late)?(_\d{4,})_\d{5,}_",  # Canvas: name_user_submission_…
 ]
+BLACKBOARD = re.compile(r"(.+)_attempt_\d{4}-")  # Assignment_user_attempt_date_…
 
 
 @dataclass
@@ -45,9 +46,13 @@ def find_students(
     if not source.is_dir():
         raise CourseError(f"There are no submissions at {source}.")
     owned, ignored = defaultdict(list), []
+    attempts = [match[1] for path in _entries(source) if (match := BLACKBOARD.match(path.name))]
+    assignment = os.path.commonprefix(attempts).rpartition("_")[0] + "_"
     for path in _entries(source):
         if path.is_dir() or path.suffix.lower() in (".ipynb", ".zip"):
             name = path.name if path.is_dir() else _owner(path.stem, answers, path.stem)
+            if match := BLACKBOARD.match(path.name):
+                name = match[1].removeprefix(assignment)
             owned[unicodedata.normalize("NFC", name).encode(errors="replace").decode()].append(path)
         else:
             ignored.append(path.name)
@@ -63,7 +68,8 @@ def _unwrapped(folder: Path, sheets: Collection[str]) -> Path:
     entries = _entries(folder) if folder.is_dir() else []
     if len(entries) == 1 and entries[0].is_dir():
         inner = [path.name for path in _entries(entries[0])]
-        if "exercises" not in inner and all(_owner(Path(n).stem, sheets, "") for n in inner):
+        owners = [_owner(Path(name).stem, sheets, "") for name in inner if not name.endswith(".py")]
+        if "exercises" not in inner and sum(map(bool, owners)) > owners.count(""):
             return entries[0]
     return folder
 
@@ -90,7 +96,7 @@ def _collect(
             if path.is_symlink():
                 student.notes.append(f"{label} is a link, and was not followed.")
             elif path.is_dir():
-                whole_course = (path / "exercises").is_dir() and (path / "notebooks").is_dir()
+                whole_course = (path / "exercises").is_dir()
                 for entry in _entries(path):
                     if not (whole_course and entry.name in ("solutions", "notebooks")):
                         yield from notebooks(entry, f"{label}/{entry.name}", zips)
@@ -124,6 +130,8 @@ def _collect(
             student.candidates.setdefault(sheet, []).append(path)
         else:
             blank.setdefault(sheet, path)
+    if not student.labels and not student.notes:
+        student.notes.append("There is no notebook in what was handed in.")
     student.worked_on = set(student.candidates)
     for sheet, path in blank.items():
         if sheet not in student.unreadable:

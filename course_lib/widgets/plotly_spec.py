@@ -85,7 +85,7 @@ def _axis(axis: Axis) -> dict[str, Any]:
     spec = {"range": list(map(float, axis.span)), "title": {"text": _as_text(axis.label)}}
     if (ticks := axis.labelled_places()) is not None:
         spec |= {"tickvals": list(ticks), "ticktext": list(map(_as_text, ticks.values()))}
-    return spec | {"zeroline": not axis.log}
+    return spec | {"zeroline": not axis.log and axis.ticks != {}}
 
 
 def _as_text(label: str) -> str:
