@@ -78,7 +78,9 @@ def main():
                 tab.page.screenshot(path=args.folder / f"page-{number}.png")
                 top, number = top + 1700, number + 1
         for source in read_notebook(ROOT / args.notebook)["cells"]:
-            if "explore." in source["source"] and source["id"] in (args.only or [source["id"]]):
+            if "\nexplore." in "\n" + source["source"] and source["id"] in (
+                args.only or [source["id"]]
+            ):
                 cell = tab.cell(source["id"])
                 if source["cell_type"] == "code":
                     contact_sheet(tab, cell).save(args.folder / f"{source['id']}.png")
