@@ -85,7 +85,7 @@ class Inequalities:
 def centre(
     f: Function, walls: Inequalities, Z: Array, x: Array, t: float
 ) -> tuple[Array, Array, int]:
-    """From a strictly feasible x: the centre x*(t), its multipliers u, and the Newton steps used."""
+    """From a strictly feasible x: the centre x*(t), its multipliers u, and the steps used."""
     previous = math.inf
     for steps in range(1000):
         d, decrement, u = newton_direction(f, walls, Z, x, t)
@@ -146,7 +146,11 @@ def damped_step(
                 return trial
     if decrement < 1e-2:  # as near to the centre as floating point allows
         return x
-    raise Breakdown("stalled", f"rounding or a wrong gradient blocks every step at t = {t:.3g}")
+    raise Breakdown(
+        "stalled",
+        f"no step makes progress at t = {t:.3g}. The gap asked for may be below rounding, "
+        "the minimisers may form an unbounded set (add bounds on x), or a gradient may be wrong",
+    )
 
 
 def no_centre() -> Breakdown:
