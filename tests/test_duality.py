@@ -145,9 +145,11 @@ def test_distance_bounds_hold_and_are_not_idle(accelerated):
     R, size = mu * np.linalg.norm(np.cumsum(x_star - y)), np.linalg.norm(K, 2)
     iterates = METHODS[accelerated](mu * fn.SquaredNorm().shift(y), 30 * fn.NormL1(), K)
     errors = cl.run(iterates, 400, None, {"e": lambda x: np.linalg.norm(x - x_star)}).history["e"]
-    bound = alg.dual_distance(np.arange(401), mu / size**2, mu, size, R, accelerated=accelerated)
+    bound = alg.bounds.dual_distance(
+        np.arange(401), mu / size**2, mu, size, R, accelerated=accelerated
+    )
     assert 0.3 < np.max(errors / bound) <= 1
-    assert alg.dual_distance(5, 1.01 * mu / size**2, mu, size, R) == np.inf
+    assert alg.bounds.dual_distance(5, 1.01 * mu / size**2, mu, size, R) == np.inf
 
 
 @pytest.mark.parametrize("semi_implicit", [False, True])

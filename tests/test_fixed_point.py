@@ -122,19 +122,23 @@ def test_nothing_is_promised_without_the_hypotheses():
             assert S.lipschitz == S.averagedness == math.inf
         assert (alg.Map(np.zeros_like, lipschitz=0) @ T).lipschitz == 0
     for q in [1, 2, math.inf]:
-        assert alg.banach_distance(3, q, 0) == alg.banach_iterations(q, 1, 0.1) == math.inf
-    assert alg.km_residual(3, 1, 1) == alg.km_residual(3, 1.5, 1) == math.inf
-    assert alg.km_residual([0, 1, 2], [0.5, 1.1, 0.5], 1).tolist() == [2, math.inf, math.inf]
+        assert (
+            alg.bounds.banach_distance(3, q, 0)
+            == alg.bounds.banach_iterations(q, 1, 0.1)
+            == math.inf
+        )
+    assert alg.bounds.km_residual(3, 1, 1) == alg.bounds.km_residual(3, 1.5, 1) == math.inf
+    assert alg.bounds.km_residual([0, 1, 2], [0.5, 1.1, 0.5], 1).tolist() == [2, math.inf, math.inf]
 
 
 @law
 @given(st.floats(0, 0.95), st.floats(0, 3.14))
 def test_banach_bounds_hold(q, angle):
     M, c = q * turn(angle), np.array([1.0, 2.0])
-    count = alg.banach_iterations(q, norm(c), 1e-6)
+    count = alg.bounds.banach_iterations(q, norm(c), 1e-6)
     xs = path(alg.picard(lambda x: M @ x + c, [0, 0]), count)
     errors = norm(xs - np.linalg.solve(np.eye(2) - M, c), axis=1)
-    bound = alg.banach_distance(np.arange(count + 1), q, norm(c))
+    bound = alg.bounds.banach_distance(np.arange(count + 1), q, norm(c))
     assert np.all(errors <= bound + 1e-12)
     assert bound[-1] <= 1e-6 < bound[-2]
     if angle == 0:
@@ -142,7 +146,7 @@ def test_banach_bounds_hold(q, angle):
 
 
 def test_banach_count_at_exact_ties():
-    assert [alg.banach_iterations(0.5, 0.5, 2.0**-k) for k in range(60)] == list(range(60))
+    assert [alg.bounds.banach_iterations(0.5, 0.5, 2.0**-k) for k in range(60)] == list(range(60))
 
 
 @pytest.mark.parametrize("alpha", [0.1, 0.5, 0.9, lambda k: 1 / (k + 2), [1, 0.3] * 40])
@@ -152,7 +156,7 @@ def test_km_bound_and_fejer_monotonicity(alpha, angle):
     result = cl.run(alg.krasnoselskii_mann(N, [3, 4], alpha), 80, tol=None, keep_iterates=True)
     xs, residuals = result.history["x"], result.reports["residual"]
     assert_allclose(residuals, [math.hypot(*(N(x) - x)) for x in xs[:-1]])
-    assert np.all(residuals <= alg.km_residual(np.arange(80), alpha, 5) + 1e-12)
+    assert np.all(residuals <= alg.bounds.km_residual(np.arange(80), alpha, 5) + 1e-12)
     assert np.all(np.diff(norm(xs, axis=1)) <= 1e-12)
 
 
@@ -160,7 +164,7 @@ def test_km_bound_and_fejer_monotonicity(alpha, angle):
 def test_km_bound_is_nearly_attained(m):
     N = isometry(2 * np.arcsin((m + 1) ** -0.5))
     last = cl.run(alg.krasnoselskii_mann(N, [1, 0]), m + 1, tol=None).reports["residual"][m]
-    assert 0.6 < last / alg.km_residual(m, 0.5, 1) < 1
+    assert 0.6 < last / alg.bounds.km_residual(m, 0.5, 1) < 1
 
 
 @pytest.mark.parametrize("alpha", [0.1, 0.5, 0.9])
@@ -224,9 +228,9 @@ def test_inputs(method):
         (lambda: alg.Map(np.cos) @ np.sin, "two Maps"),
         (lambda: alg.gradient_step(np.cos, 1), "must be a Function"),
         (lambda: alg.prox_step(G, 0), "step must be positive"),
-        (lambda: alg.km_residual(2, [0.5], 1), "needs 3 weights"),
-        (lambda: alg.km_residual(-1, 0.5, 1), "k must"),
-        (lambda: alg.banach_iterations(0.5, 1, 0), "accuracy"),
+        (lambda: alg.bounds.km_residual(2, [0.5], 1), "needs 3 weights"),
+        (lambda: alg.bounds.km_residual(-1, 0.5, 1), "k must"),
+        (lambda: alg.bounds.banach_iterations(0.5, 1, 0), "accuracy"),
     ],
 )
 def test_bad_input_names_its_cause(call, cause):

@@ -244,14 +244,14 @@ def test_newtons_bounds_hold(seed):
     M = np.linalg.norm(A, 2) ** 2 * np.linalg.norm(A, axis=1).max() / (6 * np.sqrt(3))
     x0 = best + 1.8 / M * u / np.linalg.norm(u)
     distances = np.linalg.norm(path(alg.newton(f, x0, damped=False), 6) - best, axis=1)
-    assert np.all(distances <= alg.newton_distance(k, 1, M, 1.8 / M) + 1e-13)
+    assert np.all(distances <= alg.bounds.newton_distance(k, 1, M, 1.8 / M) + 1e-13)
     gaps = np.array([f(x) - f(best) for x in path(alg.newton(f, 30 * u), 6)])
-    assert np.all(gaps <= alg.damped_newton_gap(k, 1, f.smoothness, gaps[0]))
+    assert np.all(gaps <= alg.bounds.damped_newton_gap(k, 1, f.smoothness, gaps[0]))
 
 
 def test_bounds_on_paper():
-    assert_allclose(alg.newton_distance([0, 1, 2], 1, 1, 1), [1, 1 / 2, 1 / 8])
-    assert_allclose(alg.damped_newton_gap([0, 1], 1, 2, 32), [32, 29])
+    assert_allclose(alg.bounds.newton_distance([0, 1, 2], 1, 1, 1), [1, 1 / 2, 1 / 8])
+    assert_allclose(alg.bounds.damped_newton_gap([0, 1], 1, 2, 32), [32, 29])
 
 
 def test_bfgs_is_superlinear():

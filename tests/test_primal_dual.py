@@ -115,12 +115,14 @@ def test_ergodic_gap_bound_on_matrix_games(seed):
     xs, us = pairs(alg.pdhg(*problem, **steps), 60)
     assert X[-1] == pytest.approx(xs[1:].mean(0)) and U[-1] == pytest.approx(us.mean(0))
     gaps = (X[1:] @ K.T).max(1) - (U @ K).min(1)
-    assert np.all(gaps <= alg.ergodic_gap_bound(range(1, 61), *steps.values(), size, 0.75**0.5, 1))
+    assert np.all(
+        gaps <= alg.bounds.ergodic_gap_bound(range(1, 61), *steps.values(), size, 0.75**0.5, 1)
+    )
 
 
 def test_ergodic_gap_bound_on_paper_and_without_its_hypotheses():
-    assert list(alg.ergodic_gap_bound([0, 5], 0.5, 0.25, 2, 1, 2)) == [np.inf, 1.8]
-    assert alg.ergodic_gap_bound(5, 1, 1, 2, 1, 1) == np.inf
+    assert list(alg.bounds.ergodic_gap_bound([0, 5], 0.5, 0.25, 2, 1, 2)) == [np.inf, 1.8]
+    assert alg.bounds.ergodic_gap_bound(5, 1, 1, 2, 1, 1) == np.inf
 
 
 def test_reported_residuals_are_those_of_the_optimality_conditions():

@@ -24,7 +24,7 @@ ON_SETS = SPLITTERS | {
     "alternating": alg.alternating_projections,
     "backward": alg.backward_backward,
     "dykstra": alg.dykstra,
-    "gfb": lambda C, D, x0: alg.generalized_forward_backward(fn.SquaredNorm(), [C, D], x0),
+    "gfb": lambda C, D, x0: alg.generalised_forward_backward(fn.SquaredNorm(), [C, D], x0),
 }
 DISC = fn.IndBallL2(1)
 
@@ -81,7 +81,7 @@ def test_three_terms_whatever_the_weights(seed, weights):
     assert np.allclose(solve(varying), best, atol=1e-5)
     best = argmin(x, total + cp.norm2(x), x >= -0.1, x <= 0.2)
     assert np.allclose(
-        solve(alg.generalized_forward_backward(f, gs, x0, weights=weights)), best, 0, 1e-4
+        solve(alg.generalised_forward_backward(f, gs, x0, weights=weights)), best, 0, 1e-4
     )
 
 
@@ -121,7 +121,7 @@ def test_douglas_rachford_is_krasnoselskii_mann(omega):
 @pytest.mark.parametrize("omega", [1, 1.3])
 def test_one_term_is_forward_backward(omega):
     f, g, x0 = fn.LeastSquares(*data(6)[:2]), fn.NormL1(), np.ones(5)
-    ours = trace(alg.generalized_forward_backward(f, [g], x0, relaxation=omega), 30)
+    ours = trace(alg.generalised_forward_backward(f, [g], x0, relaxation=omega), 30)
     theirs = trace(alg.forward_backward(f, g, x0, relaxation=omega), 30)
     assert np.allclose(ours.history["x"], theirs.history["x"], 0, 1e-12)
 
@@ -137,15 +137,15 @@ def test_bounds_hold(seed, tau, omega):
         linalg.norm(z0 - fixed),
     )
     gaps = linalg.norm(run.reports["y"] - run.history["x"][1:], axis=1)
-    assert np.all(gaps <= alg.douglas_rachford_residual(k, omega, R))
-    q = alg.douglas_rachford_factor(tau, omega, f.strong_convexity, f.smoothness)
+    assert np.all(gaps <= alg.bounds.douglas_rachford_residual(k, omega, R))
+    q = alg.bounds.douglas_rachford_factor(tau, omega, f.strong_convexity, f.smoothness)
     assert q < 1 and np.all(linalg.norm(run.reports["z"] - fixed, axis=1) <= R * q**k + 1e-9)
 
 
 def test_the_residual_bound_is_nearly_attained_by_two_lines():
     lines = fn.IndAffine([[0, 1]], [0]), fn.IndAffine([[0.1, 1]], [0])
     last = trace(alg.douglas_rachford(*lines, [1, 0]), 100).reports["residual"][-1]
-    assert 0.6 < last / alg.douglas_rachford_residual(100, 1, 1) <= 1
+    assert 0.6 < last / alg.bounds.douglas_rachford_residual(100, 1, 1) <= 1
 
 
 @pytest.mark.parametrize("name", ON_SETS)

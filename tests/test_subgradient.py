@@ -67,7 +67,7 @@ def test_the_schedule_starts_at_zero_and_the_best_iterate_may_be_the_start():
     result = run(L1, [1], 10, lambda k: 1 / k if k else 100)
     assert result.history["x"][:4, 0] == pytest.approx([1, -99, -98, -97.5])
     assert result.last["best"] == [1] and result.last["best_value"] == 1
-    assert alg.subgradient_gap(result.reports["step"], 1, 1)[10] >= 1
+    assert alg.bounds.subgradient_gap(result.reports["step"], 1, 1)[10] >= 1
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -79,11 +79,15 @@ def test_reaches_cvxpys_value_within_its_bound(rule, kind, seed):
     k = np.arange(n + 1)
     fixed, falling = np.full(n, R / n**0.5), R / np.sqrt(k[1:])
     step, name, bound = {
-        "constant": (fixed / G, "plain", alg.subgradient_gap(fixed / G, G, R)),
-        "diminishing": (falling / G, "plain", alg.subgradient_gap(falling / G, G, R)),
-        "length": (fixed, "length", alg.subgradient_length_gap(fixed, G, R)),
-        "normalised": (falling, "normalised", alg.subgradient_length_gap(falling, max(1, G), R)),
-        "polyak": (None, "polyak", alg.subgradient_budget_gap(k, G, R)),
+        "constant": (fixed / G, "plain", alg.bounds.subgradient_gap(fixed / G, G, R)),
+        "diminishing": (falling / G, "plain", alg.bounds.subgradient_gap(falling / G, G, R)),
+        "length": (fixed, "length", alg.bounds.subgradient_length_gap(fixed, G, R)),
+        "normalised": (
+            falling,
+            "normalised",
+            alg.bounds.subgradient_length_gap(falling, max(1, G), R),
+        ),
+        "polyak": (None, "polyak", alg.bounds.subgradient_budget_gap(k, G, R)),
     }[rule]
     result = run(f, np.zeros(3), n, step, rule=name, C=C, minimum=minimum)
     gaps = best_gaps(result, minimum)
@@ -96,15 +100,18 @@ def test_reaches_cvxpys_value_within_its_bound(rule, kind, seed):
 @given(st.lists(st.floats(1e-3, 10), min_size=1, max_size=20), st.floats(-5, 5), st.floats(-5, 5))
 def test_the_bounds_hold_for_any_steps(steps, x1, x2):
     R = np.hypot(x1, x2)
-    for rule, bound in [("plain", alg.subgradient_gap), ("length", alg.subgradient_length_gap)]:
+    for rule, bound in [
+        ("plain", alg.bounds.subgradient_gap),
+        ("length", alg.bounds.subgradient_length_gap),
+    ]:
         gaps = best_gaps(run(WEDGE, [x1, x2], len(steps), steps, rule=rule), 0)
         assert np.all(gaps <= bound(steps, 5, R)[1 : len(gaps) + 1] * (1 + 1e-12))
 
 
 def test_the_bounds_on_paper_and_the_best_length():
-    assert alg.subgradient_gap([1, 2], 2, 3) == pytest.approx([np.inf, 13 / 2, 29 / 6])
-    assert alg.subgradient_budget_gap([0, 4], 2, 3) == pytest.approx([np.inf, 3])
-    at = [alg.subgradient_length_gap([s] * 4, 2, 3)[4] for s in (1.4, 1.5, 1.6)]
+    assert alg.bounds.subgradient_gap([1, 2], 2, 3) == pytest.approx([np.inf, 13 / 2, 29 / 6])
+    assert alg.bounds.subgradient_budget_gap([0, 4], 2, 3) == pytest.approx([np.inf, 3])
+    at = [alg.bounds.subgradient_length_gap([s] * 4, 2, 3)[4] for s in (1.4, 1.5, 1.6)]
     assert at[0] > at[1] == pytest.approx(3) and at[2] > at[1]
 
 
@@ -120,7 +127,7 @@ def test_no_rule_beats_the_lower_bound_on_nesterovs_function(m, rule):
     assert np.linalg.norm(z.value) == pytest.approx(1, abs=1e-4)
     result = run(f, np.zeros(m), m, m**-0.5, rule=rule, C=fn.IndBallL2(1), minimum=minimum)
     gap = best_gaps(result, minimum)[m - 1]
-    assert gap == pytest.approx(alg.subgradient_lower_bound(m, 1, 1), rel=1e-4)
+    assert gap == pytest.approx(alg.bounds.subgradient_lower_bound(m, 1, 1), rel=1e-4)
 
 
 @pytest.mark.parametrize("rule", RULES)

@@ -11,15 +11,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._inputs import Array, finite_array, nonnegative, norm, positive
+from course_lib._inputs import Array, finite_array, norm, positive
 from course_lib.algorithms.dual_problem import FenchelDual
 from course_lib.algorithms.iterate import Iterate, algorithm
 from course_lib.algorithms.steps import Schedule, Steps
 from course_lib.functions import Function, IndBallL2Inf, SquaredNorm, Zero
 from course_lib.functions.base import as_function
 from course_lib.operators import Gradient, Operator
-
-__all__ = ["chambolle", "dual_distance", "dual_fista", "dual_forward_backward", "prox_by_duality"]
 
 
 @algorithm
@@ -127,20 +125,6 @@ def prox_by_duality(
         u, previous = problem.g_star.prox(u + tau * (problem.K @ x), tau), u
         x = h.prox(y - problem.K.T @ u, step)
         yield Iterate(x, to_x_units * steps.residual(previous, u, tau), u=u, step=tau)
-
-
-def dual_distance(
-    k: ArrayLike, step: float, mu: float, norm_K: float, R: float, *, accelerated: bool = False
-) -> Array:
-    """A bound on ‖x_k − x*‖, where R = ‖u₀ − u*‖; +∞ at k = 0 and for a step above μ/‖K‖².
-
-    It is R/√(μτk) for `dual_forward_backward`, and 2R/((k + 1)√(μτ)) for `dual_fista`.
-    """
-    k, step, mu = finite_array(k, "k"), positive(step, "step"), positive(mu, "mu")
-    holds = (k >= 1) & (step * nonnegative(norm_K, "norm_K") ** 2 <= mu * (1 + 1e-12))
-    k = np.maximum(k, 1)
-    decay = 2 / (k + 1) if accelerated else 1 / np.sqrt(k)
-    return np.where(holds, nonnegative(R, "R") * decay / math.sqrt(mu * step), np.inf)
 
 
 def _start(u0: ArrayLike | None, K: Operator, dtype: Any = float) -> Array:

@@ -11,11 +11,9 @@ from course_lib.functions import Function, IndBox, UnavailableError
 from course_lib.functions.base import as_function, require_convex
 from course_lib.operators import as_operator
 
-__all__ = ["FenchelDual", "lagrange_dual"]
-
 
 class FenchelDual:
-    """Minimise P(x) = f(x) + g(Kx); maximise D(u) = −f*(−Kᵀu) − g*(u)."""
+    """Minimise F(x) = f(x) + g(Kx); maximise D(u) = −f*(−Kᵀu) − g*(u)."""
 
     def __init__(self, f: Function, g: Function, K: Any) -> None:
         self.f, self.g, self.K = as_function(f, "f"), as_function(g, "g"), as_operator(K, "K")
@@ -26,7 +24,7 @@ class FenchelDual:
         self.f_star, self.g_star = f.conjugate(), g.conjugate()
 
     def primal(self, x: ArrayLike) -> float:
-        """P(x), an upper bound on the optimal value; +∞ if x is infeasible."""
+        """F(x), an upper bound on the optimal value; +∞ if x is infeasible."""
         x = finite_array(x, "x", self.K.in_shape)
         value = self.g(self.K @ x)
         if value == math.inf:  # perhaps only by the rounding of Kx, which `compose` allows for
@@ -42,7 +40,7 @@ class FenchelDual:
         return -value - self.g_star(u)
 
     def gap(self, x: ArrayLike, u: ArrayLike) -> float:
-        """P(x) − D(u): neither point is further than this from the optimal value."""
+        """F(x) − D(u): neither point is further than this from the optimal value."""
         return self.primal(x) - self.dual(u)
 
     def recover(self, u: ArrayLike) -> Array:

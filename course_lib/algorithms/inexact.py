@@ -8,8 +8,6 @@ from numpy.typing import ArrayLike
 from course_lib._inputs import Array, finite_array, nonnegative, norm
 from course_lib.functions.base import Function, as_function, common_shape
 
-__all__ = ["WithErrors"]
-
 
 class WithErrors(Function):
     """f, except that its n-th prox (or gradient, with on="grad") is off by size / n**decay.

@@ -10,8 +10,6 @@ from course_lib._inputs import Array, finite_array, norm, positive
 from course_lib.algorithms.iterate import Breakdown, Iterate, starting_point
 from course_lib.functions import Function
 
-__all__ = ["armijo_search", "wolfe_search"]
-
 EPS = float(np.finfo(float).eps)
 TRIALS = 100
 

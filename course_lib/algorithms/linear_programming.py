@@ -12,8 +12,6 @@ from course_lib._inputs import Array, whole
 from course_lib.algorithms.pivoting import check_rule, two_phases
 from course_lib.algorithms.standard_form import LinearProgram, balance, read_program, standardise
 
-__all__ = ["LinprogResult", "linprog"]
-
 CLAIMS = ("optimal", "infeasible", "unbounded")
 TOLERANCE = {"simplex": 1e-9, "barrier": 1e-7}
 EXACT_SIZE = 2000  # up to this many entries in the tableau, fractions are quick enough

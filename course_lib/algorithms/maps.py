@@ -9,8 +9,6 @@ from course_lib._inputs import Array, finite_array, nonnegative, positive, real_
 from course_lib.algorithms.bounds import contraction_factor
 from course_lib.functions.base import Function, as_function
 
-__all__ = ["Map", "gradient_step", "prox_step"]
-
 AnyMap = Callable[[Array], ArrayLike]
 
 

@@ -16,8 +16,6 @@ from course_lib.functions import Function, Zero
 from course_lib.functions.base import as_function, require_convex, rounding
 from course_lib.operators import as_operator
 
-__all__ = ["LinearMonotone", "Monotone", "Subdifferential", "generalised_proximal_point", "tseng"]
-
 
 class Monotone(ABC):
     """A maximal monotone operator T, known by its resolvent. A subclass writes `_resolvent`."""

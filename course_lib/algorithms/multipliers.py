@@ -7,15 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from course_lib._inputs import finite_array, norm
-from course_lib.algorithms.alternating_directions import Splitting
+from course_lib.algorithms.coupled_problem import Splitting
 from course_lib.algorithms.iterate import Iterate, algorithm
 from course_lib.algorithms.steps import Schedule, schedule
 from course_lib.algorithms.subproblems import Subproblem
 from course_lib.functions import Function, IndPoint
 from course_lib.functions.base import as_function
 from course_lib.operators import Operator, as_operator
-
-__all__ = ["augmented_lagrangian", "dual_ascent"]
 
 
 @algorithm

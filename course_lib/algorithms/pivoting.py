@@ -10,8 +10,6 @@ from numpy.typing import ArrayLike
 from course_lib._inputs import Array
 from course_lib.algorithms.tableau import Tableau, standard_data
 
-__all__ = ["SimplexStep", "simplex_steps"]
-
 RULES = ("dantzig", "bland")
 # In floats, and for data of about unit size. Fractions need no tolerance.
 ZERO = 1e-10  # a smaller value or reduced cost is taken for rounding error

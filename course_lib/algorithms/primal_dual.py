@@ -8,14 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._inputs import Array, finite_array, nonnegative, norm, positive
+from course_lib._inputs import Array, finite_array, norm, positive
 from course_lib.algorithms.iterate import Iterate, algorithm, starting_point
 from course_lib.algorithms.primal_dual_steps import StepPair
 from course_lib.functions import Function, separable_sum
 from course_lib.functions.base import as_function
 from course_lib.operators import Operator, Stack, as_operator
-
-__all__ = ["ergodic", "ergodic_gap_bound", "pdhg", "pdhg_metric"]
 
 
 @algorithm
@@ -140,18 +138,3 @@ def pdhg_metric(K: Any, tau: float, sigma: float) -> Array:
     m, n = A.shape
     tau, sigma = positive(tau, "tau"), positive(sigma, "sigma")
     return np.block([[np.eye(n) / tau, -A.T], [-A, np.eye(m) / sigma]])
-
-
-def ergodic_gap_bound(
-    k: ArrayLike, tau: float, sigma: float, norm_K: float, x_distance: float, u_distance: float
-) -> Array:
-    """A bound on 𝓛(X_k, u) − 𝓛(x, U_k), for the means X_k, U_k of `pdhg` with θ = 1.
-
-    It holds for all x and u within the given distances of x₀ and u₀; +∞ if τσ‖K‖² > 1 or k = 0.
-    """
-    tau, sigma = positive(tau, "tau"), positive(sigma, "sigma")
-    coupling = nonnegative(norm_K, "norm_K") * math.sqrt(tau * sigma)
-    budget = nonnegative(x_distance, "x_distance") ** 2 / tau
-    budget += nonnegative(u_distance, "u_distance") ** 2 / sigma
-    k = finite_array(k, "k")
-    return np.where((k >= 1) & (coupling <= 1 + 1e-12), budget / (2 * np.maximum(k, 1)), np.inf)

@@ -11,19 +11,11 @@ from numpy.typing import ArrayLike
 from course_lib._inputs import Array, finite_array, norm, positive
 from course_lib.algorithms.iterate import Iterate, algorithm, starting_point
 from course_lib.algorithms.projections import Separation
-from course_lib.algorithms.reflection import Scale
+from course_lib.algorithms.scale import Scale
 from course_lib.algorithms.steps import Schedule, Steps, schedule
 from course_lib.functions import Function, Indicator, UnavailableError
 from course_lib.operators.base import DENSE_LIMIT, Operator
 from course_lib.operators.matrix import as_operator
-
-__all__ = [
-    "IndGraph",
-    "generalized_forward_backward",
-    "graph_projection",
-    "parallel_douglas_rachford",
-    "projective_splitting",
-]
 
 
 @algorithm
@@ -54,7 +46,7 @@ def parallel_douglas_rachford(
 
 
 @algorithm
-def generalized_forward_backward(
+def generalised_forward_backward(
     f: Function,
     gs: Iterable[Function],
     x0: ArrayLike,

@@ -9,8 +9,6 @@ from course_lib._inputs import Array, norm
 from course_lib.algorithms.iterate import Breakdown, Iterate, algorithm, starting_point
 from course_lib.functions import Function, Indicator
 
-__all__ = ["alternating_projections", "dykstra"]
-
 HORIZON = 1e8  # sets "do not meet" if no common point is this many times the problem's size away
 
 

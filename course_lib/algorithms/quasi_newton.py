@@ -15,8 +15,6 @@ from course_lib.algorithms.iterate import Breakdown, Iterate, algorithm
 from course_lib.algorithms.line_search import smooth_start, until_rounding, wolfe_search
 from course_lib.functions import Function
 
-__all__ = ["bfgs", "lbfgs"]
-
 
 @algorithm
 def bfgs(

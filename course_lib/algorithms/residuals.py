@@ -6,8 +6,6 @@ from collections.abc import Iterable, Iterator
 from course_lib._inputs import nonnegative
 from course_lib.algorithms.iterate import Iterate, algorithm
 
-__all__ = ["residual_test"]
-
 _NEEDED = ("primal_residual", "dual_residual", "primal_scale", "dual_scale", "dimensions")
 
 

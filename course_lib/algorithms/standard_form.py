@@ -8,8 +8,6 @@ import numpy as np
 from course_lib._inputs import Array, real_array
 from course_lib.algorithms.tableau import entries, fractions
 
-__all__ = ["StandardForm", "to_standard_form"]
-
 MAX_ROWS = 2000  # constraints, plus variables that are bounded on both sides
 MAX_VARIABLES = 5000
 

@@ -1,8 +1,4 @@
-"""The subgradient method, its step rules, and what can be promised about it (chapter 09).
-
-In the bounds, G bounds the norms of the subgradients used, `distance` is ‖x₀ − x*‖, and the gap
-after k subgradients is the best one, min(f(x₀), …, f(x_{k−1})) − min f. For k = 0 they are +∞.
-"""
+"""The subgradient method and its step rules (chapter 09)."""
 
 import itertools
 import math
@@ -11,19 +7,10 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._inputs import Array, finite_array, nonnegative, norm, number, positive
-from course_lib.algorithms.bounds import _counts
+from course_lib._inputs import Array, finite_array, norm, number
 from course_lib.algorithms.iterate import Breakdown, Iterate, algorithm, starting_point
 from course_lib.algorithms.steps import Schedule, schedule
 from course_lib.functions import Function, Indicator
-
-__all__ = [
-    "subgradient_budget_gap",
-    "subgradient_gap",
-    "subgradient_length_gap",
-    "subgradient_lower_bound",
-    "subgradient_method",
-]
 
 # The step τ, from the scheduled number s, the norm of the subgradient, and f(x) − min f.
 RULES: dict[str, Callable[[float, float, float], float]] = {
@@ -131,36 +118,3 @@ def _refuse_if_below(minimum: float, x: Array, value: float, u: Array) -> None:
     if value < minimum and not _certified(x, value, u, minimum):
         found = f"f(x) is {minimum - value:.2g} lower"
         raise Breakdown("below_minimum", f"minimum = {minimum:g} is not the minimum: {found}")
-
-
-def subgradient_gap(steps: ArrayLike, G: float, distance: float) -> Array:
-    """(distance² + G²Στ_j²) / (2Στ_j), with sums over j < k, for k = 0, 1, …, len(steps)."""
-    steps = finite_array(steps, "steps").astype(float)
-    positive(steps.min(), "every step")
-    spent = nonnegative(distance, "distance") ** 2 + np.cumsum((nonnegative(G, "G") * steps) ** 2)
-    return np.append(np.inf, spent / (2 * np.cumsum(steps)))
-
-
-def subgradient_length_gap(lengths: ArrayLike, G: float, distance: float) -> Array:
-    """G(distance² + Σs_j²) / (2Σs_j), for the rule "length"; for "normalised", pass max(1, G)."""
-    return positive(G, "G") * subgradient_gap(finite_array(lengths, "lengths"), 1, distance)
-
-
-def subgradient_budget_gap(k: ArrayLike, G: float, distance: float) -> Array:
-    """G·distance/√k: for the fixed length distance/√k, and at every k for Polyak's step."""
-    return _over(np.sqrt(_counts(k)), G, distance)
-
-
-def subgradient_lower_bound(k: ArrayLike, G: float, distance: float) -> Array:
-    """G·distance / (2(1 + √k)): for each k, some problem in k variables leaves this gap.
-
-    It holds for every method whose iterates stay in x₀ + the span of the subgradients seen.
-    """
-    k = _counts(k)
-    return _over(2 * (1 + np.sqrt(k)) * (k > 0), G, distance)
-
-
-def _over(denominator: Array, G: float, distance: float) -> Array:
-    product = nonnegative(G, "G") * nonnegative(distance, "distance")
-    bound = np.full(np.shape(denominator), np.inf)
-    return np.divide(product, denominator, out=bound, where=denominator > 0)[()]

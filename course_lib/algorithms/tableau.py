@@ -11,8 +11,6 @@ from numpy.typing import ArrayLike
 
 from course_lib._inputs import Array, finite_array, whole
 
-__all__ = ["Tableau"]
-
 
 def fractions(values: Any) -> Array:
     """An array of fractions. A float is read as it prints, so 0.1 becomes 1/10."""

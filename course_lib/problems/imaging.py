@@ -19,16 +19,6 @@ from course_lib.functions.calculus import Multiple, Shifted
 from course_lib.functions.subdifferentials import lengths
 from course_lib.operators import Convolution, Gradient, Mask, Stack
 
-__all__ = [
-    "Restoration",
-    "rof",
-    "total_variation",
-    "tv_deblur",
-    "tv_denoise",
-    "tv_inpaint",
-    "tv_l1",
-]
-
 
 class Restoration(Iterator[alg.Iterate]):
     """The iterates of one model, for `run` or a loop, with the means to judge them.

@@ -10,8 +10,6 @@ from course_lib.algorithms.dual_problem import FenchelDual
 from course_lib.functions import NormL1, SquaredNorm
 from course_lib.operators import as_operator
 
-__all__ = ["lasso_dual", "lasso_dual_point", "lasso_gap"]
-
 
 def lasso_dual(A: Any, b: ArrayLike, lam: float) -> FenchelDual:
     """The Lasso as f(x) + g(Ax), with f = λ‖·‖₁ and g = ½‖· − b‖². At the solution, u = Ax − b."""
@@ -31,7 +29,7 @@ def lasso_gap(A: Any, b: ArrayLike, lam: float, x: ArrayLike) -> float:
     """An upper bound on how far the objective at x is above its minimum; 0 at a solution."""
     A, x = as_operator(A), finite_array(x, "x")
     u = lasso_dual_point(A, b, lam, x)
-    # The two Fenchel–Young gaps, rather than P − D: ½‖b‖² would swamp a small difference.
+    # The two Fenchel–Young gaps, rather than F − D: ½‖b‖² would swamp a small difference.
     gap_of_f = np.sum(np.maximum(lam * np.abs(x) + x * (A.T @ u), 0))
     gap_of_g = np.sum((A @ x - finite_array(b, "b") - u) ** 2) / 2
     return float(gap_of_f + gap_of_g)

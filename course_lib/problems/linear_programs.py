@@ -4,8 +4,6 @@ import numpy as np
 
 from course_lib._inputs import Array, whole
 
-__all__ = ["beale", "klee_minty"]
-
 
 def klee_minty(n: int) -> tuple[Array, Array, Array]:
     """A squashed cube, all of whose 2ⁿ vertices Dantzig's rule visits from the origin.

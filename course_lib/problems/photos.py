@@ -18,16 +18,6 @@ from course_lib._inputs import Array, finite_array, nonnegative, positive, whole
 if TYPE_CHECKING:
     from PIL.Image import Image
 
-__all__ = [
-    "MAX_IMAGE_BYTES",
-    "MAX_IMAGE_PIXELS",
-    "PHOTOS",
-    "LoadedImage",
-    "gaussian_kernel",
-    "load_image",
-    "photo",
-    "psnr",
-]
 
 PHOTOS = ("camera", "chelsea", "coffee")
 MAX_IMAGE_BYTES = 25_000_000

@@ -44,7 +44,7 @@ def rotation(method: Method = None) -> Explorer:
 
         circling = path_of(alg.picard(N, x0), k)
         path = path_of(alg.krasnoselskii_mann(N, x0, alpha), k)
-        bound = alg.km_residual(np.arange(n + 1), alpha, 1)
+        bound = alg.bounds.km_residual(np.arange(n + 1), alpha, 1)
         plane: list[Mark] = [
             Line(circle(), color=FAINT, width=1),
             Line([x0, N(x0)], "first chord", GREEN, width=5),
@@ -112,7 +112,7 @@ def cobweb(method: Method = None) -> Explorer:
             Line(graph(twice[:-1], twice[1:]), "iterates", BLUE, width=1.4),
             _star(graph(fixed, fixed)),
         ]
-        bound = alg.banach_distance(np.arange(n + 1), q, q)  # the first move is T(0) = q
+        bound = alg.bounds.banach_distance(np.arange(n + 1), q, q)  # the first move is T(0) = q
         curves: list[Mark] = [
             Line(series(np.abs(np.diff(xs))), "move |xₖ₊₁ − xₖ|", GREEN, width=1.4),
             Line(series(np.abs(xs - fixed) if fixed.size else []), "error |xₖ − x*|", BLUE),
@@ -121,7 +121,7 @@ def cobweb(method: Method = None) -> Explorer:
         if (own := yours.path(T, x0, n=k, like=x0)) is not None:
             web.append(Dots(graph(own[:-1, 0], own[1:, 0]), "yours", YOURS, symbol="ring"))
         if q < 1:
-            count = alg.banach_iterations(q, q, 1e-6)
+            count = alg.bounds.banach_iterations(q, q, 1e-6)
             verdict = Verdict(f"A contraction: {count} steps guarantee an error of 10⁻⁶.", "good")
         elif shape == hyperbola:
             verdict = Verdict("The graph never meets the diagonal: no fixed point.", "bad")
@@ -271,7 +271,12 @@ def three_methods() -> Explorer:
         ]
         curves = [
             Line(series(moves), "measured", BLUE),
-            Line(series(alpha * alg.km_residual(range(n), alpha, R)), "bound", ORANGE, dash="dash"),
+            Line(
+                series(alpha * alg.bounds.km_residual(range(n), alpha, R)),
+                "bound",
+                ORANGE,
+                dash="dash",
+            ),
         ]
         if alpha < 1:
             share = np.sum(moves**2) / (alpha / (1 - alpha) * R**2)

@@ -7,7 +7,7 @@ import numpy as np
 from course_lib import functions as fn
 from course_lib._inputs import Array, finite_array
 from course_lib.algorithms import gradient_descent, run
-from course_lib.algorithms.newton import newton
+from course_lib.algorithms.newton_method import newton
 from course_lib.algorithms.quasi_newton import bfgs, inverse_update, lbfgs
 from course_lib.widgets.controls import Choice, Iteration, Slider
 from course_lib.widgets.explorer import Explorer

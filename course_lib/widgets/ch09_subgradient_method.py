@@ -9,13 +9,13 @@ import numpy as np
 from course_lib import functions as fn
 from course_lib._inputs import Array
 from course_lib.algorithms import Iterate
-from course_lib.algorithms.subgradient import (
+from course_lib.algorithms.bounds import (
     subgradient_budget_gap,
     subgradient_gap,
     subgradient_length_gap,
     subgradient_lower_bound,
-    subgradient_method,
 )
+from course_lib.algorithms.subgradient import subgradient_method
 from course_lib.widgets.controls import Choice, Iteration, Slider
 from course_lib.widgets.explorer import Explorer
 from course_lib.widgets.scene import Area, Arrow, Axis, Dots, Line, Mark, Panel, Scene, Verdict

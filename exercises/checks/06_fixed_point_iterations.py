@@ -128,7 +128,7 @@ needed = Exercise(
     "steps_needed",
     "Order your accuracy in advance",
     points=2,
-    forbidden=[*SOLVERS, alg.banach_iterations, alg.banach_distance],
+    forbidden=[*SOLVERS, alg.bounds.banach_iterations, alg.bounds.banach_distance],
     rtol=1e-12,
     endless="With q close to 1 there are too many steps to count. Solve for k with logarithms.",
 )

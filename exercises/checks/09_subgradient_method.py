@@ -109,7 +109,7 @@ plan = Exercise(
     "plan",
     "Plan a run",
     points=2,
-    forbidden=[alg.subgradient_budget_gap, alg.subgradient_length_gap],
+    forbidden=[alg.bounds.subgradient_budget_gap, alg.bounds.subgradient_length_gap],
     rtol=1e-12,
     atol=1e-9,
 )

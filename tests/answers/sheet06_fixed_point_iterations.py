@@ -45,7 +45,7 @@ class Library:
     averagedness = firm_pair = None
 
     def steps_needed(T, x0, q, accuracy):
-        return alg.banach_iterations(q, np.linalg.norm(T(x0) - x0), accuracy)
+        return alg.bounds.banach_iterations(q, np.linalg.norm(T(x0) - x0), accuracy)
 
     def closest_pair(C, D, x0):
         c = cl.run(alg.picard(lambda x: C.project(D.project(x)), x0)).x

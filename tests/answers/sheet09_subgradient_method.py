@@ -42,7 +42,7 @@ class Library:
             yield iterate.reports["best"]
 
     def plan(G, R, eps):
-        k = next(k for k in itertools.count(1) if alg.subgradient_budget_gap(k, G, R) <= eps)
+        k = next(k for k in itertools.count(1) if alg.bounds.subgradient_budget_gap(k, G, R) <= eps)
         return k, R / k**0.5
 
     def polyak(f, x, minimum):

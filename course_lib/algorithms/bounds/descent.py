@@ -1,32 +1,17 @@
-"""What the theorems promise after k iterations. Where they promise nothing, the bound is +∞.
-
-`distance` is ‖x₀ − x*‖, and a gap is F(x_k) − min F. The argument k may be an array.
-"""
+"""Bounds for gradient, Newton and forward–backward steps (chapters 07, 08 and 10)."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from course_lib._inputs import Array, finite_array, nonnegative, positive
-
-
-def _counts(k: ArrayLike) -> Array:
-    k = finite_array(k, "k")
-    if np.any(k < 0):
-        raise ValueError("k must not be negative")
-    return k
-
-
-def _squared_distance_over(denominator: Array, distance: float) -> Array:
-    bound = np.full(np.shape(denominator), np.inf)
-    squared = nonnegative(distance, "distance") ** 2
-    return np.divide(squared, denominator, out=bound, where=denominator > 0)[()]
+from course_lib.algorithms.bounds._shared import counts, curvatures, over
 
 
 def descent_gap(k: ArrayLike, step: float, L: float, distance: float) -> Array:
     """distance² / (2k·min(τ, 2/L − τ)): gradient descent, projected gradient, forward–backward."""
     step, L = positive(step, "step"), nonnegative(L, "L")
     margin = min(step, 2 / L - step) if L else step
-    return _squared_distance_over(2 * _counts(k) * margin, distance)
+    return _squared_distance_over(2 * counts(k) * margin, distance)
 
 
 def proximal_point_gap(steps: ArrayLike, distance: float) -> Array:
@@ -41,7 +26,7 @@ def fista_gap(k: ArrayLike, step: float, L: float, distance: float, a: float = 2
 
     The default a = 2 also covers Beck and Teboulle's momentum.
     """
-    k, step, a = _counts(k), positive(step, "step"), positive(a, "a")
+    k, step, a = counts(k), positive(step, "step"), positive(a, "a")
     covered = (k > 0) & (step * nonnegative(L, "L") <= 1 + 1e-12) & (a >= 2)
     return _squared_distance_over(covered * 2 * step * ((k + a - 1) / a) ** 2, distance)
 
@@ -51,23 +36,31 @@ def contraction_factor(step: float, mu: float, L: float, mu_g: float = 0.0) -> f
 
     f is mu-strongly convex and L-smooth, and g is mu_g-strongly convex.
     """
-    step, (mu, L) = positive(step, "step"), _curvatures(mu, L)
+    step, (mu, L) = positive(step, "step"), curvatures(mu, L)
     return max(abs(1 - step * mu), abs(1 - step * L)) / (1 + step * nonnegative(mu_g, "mu_g"))
-
-
-def linear_distance(k: ArrayLike, factor: float, distance: float) -> Array:
-    """factorᵏ · distance: a bound on ‖x_k − x*‖ when each step contracts by `factor`."""
-    with np.errstate(over="ignore"):
-        return nonnegative(distance, "distance") * nonnegative(factor, "factor") ** _counts(k)
 
 
 def best_step(mu: float, L: float) -> float:
     """2/(μ + L), the constant step with the smallest contraction factor."""
-    return 2 / sum(_curvatures(positive(mu, "mu"), L))
+    return 2 / sum(curvatures(positive(mu, "mu"), L))
 
 
-def _curvatures(mu: float, L: float) -> tuple[float, float]:
-    mu, L = nonnegative(mu, "mu"), nonnegative(L, "L")
-    if mu > L * (1 + 1e-9):
-        raise ValueError(f"mu = {mu:g} exceeds L = {L:g}; are they swapped?")
-    return mu, L
+def newton_distance(k: ArrayLike, mu: float, M: float, distance: float) -> Array:
+    """Pure Newton: ‖x_k − x*‖ ≤ r (R/r)^(2^k), with r = 2μ/M and R = `distance`.
+
+    f is μ-strongly convex and its Hessian is M-Lipschitz. The bound falls only if R < r.
+    """
+    radius = 2 * positive(mu, "mu") / positive(M, "M")
+    with np.errstate(over="ignore"):
+        return radius * (nonnegative(distance, "distance") / radius) ** np.exp2(k, dtype=float)
+
+
+def damped_newton_gap(k: ArrayLike, mu: float, L: float, gap: float) -> Array:
+    """Damped Newton, from any start: f(x_k) − min f ≤ (1 − 3/(8κ²))^k · gap, with κ = L/μ."""
+    if positive(mu, "mu") > positive(L, "L"):
+        raise ValueError(f"mu cannot exceed L, got mu = {mu:g} and L = {L:g}")
+    return nonnegative(gap, "gap") * (1 - 3 / 8 * (mu / L) ** 2) ** np.asarray(k, dtype=float)
+
+
+def _squared_distance_over(denominator: Array, distance: float) -> Array:
+    return over(nonnegative(distance, "distance") ** 2, denominator)

@@ -1,4 +1,4 @@
-"""Newton's method, pure and damped, and its two bounds (chapter 08)."""
+"""Newton's method, pure and damped (chapter 08)."""
 
 import math
 from collections.abc import Iterator
@@ -6,12 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._inputs import Array, finite_array, nonnegative, norm, positive
+from course_lib._inputs import Array, finite_array, norm
 from course_lib.algorithms.iterate import Breakdown, Iterate, algorithm
 from course_lib.algorithms.line_search import EPS, armijo_search, smooth_start, until_rounding
 from course_lib.functions import Function
-
-__all__ = ["damped_newton_gap", "newton", "newton_distance"]
 
 
 @algorithm
@@ -53,20 +51,3 @@ def solve_definite(hessian: Array, grad: Array) -> Array:
         )
     solution = axes @ (axes.T @ (grad.ravel() / units) / curvatures) / units
     return solution.reshape(grad.shape)
-
-
-def newton_distance(k: ArrayLike, mu: float, M: float, distance: float) -> Array:
-    """Pure Newton: ‖x_k − x*‖ ≤ r (R/r)^(2^k), with r = 2μ/M and R = `distance`.
-
-    f is μ-strongly convex and its Hessian is M-Lipschitz. The bound falls only if R < r.
-    """
-    radius = 2 * positive(mu, "mu") / positive(M, "M")
-    with np.errstate(over="ignore"):
-        return radius * (nonnegative(distance, "distance") / radius) ** np.exp2(k, dtype=float)
-
-
-def damped_newton_gap(k: ArrayLike, mu: float, L: float, gap: float) -> Array:
-    """Damped Newton, from any start: f(x_k) − min f ≤ (1 − 3/(8κ²))^k · gap, with κ = L/μ."""
-    if positive(mu, "mu") > positive(L, "L"):
-        raise ValueError(f"mu cannot exceed L, got mu = {mu:g} and L = {L:g}")
-    return nonnegative(gap, "gap") * (1 - 3 / 8 * (mu / L) ** 2) ** np.asarray(k, dtype=float)
