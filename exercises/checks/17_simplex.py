@@ -14,7 +14,7 @@ def arrays(**given):
 
 
 def with_slacks(c, G, h):
-    """min cᵀx with Gx ≤ h and x ≥ 0 in standard form, at the basis of the slacks."""
+    """min ⟨c, x⟩ with Gx ≤ h and x ≥ 0 in standard form, at the basis of the slacks."""
     m, n = np.shape(G)
     problem = arrays(c=np.r_[c, np.zeros(m)], A=np.c_[G, np.eye(m)], b=h)
     return problem | {"basis": np.arange(n, n + m)}
@@ -46,7 +46,7 @@ def _(c, G, h, E, e):
     return convert(c, G, h, E, e, slack=-1)
 
 
-@form.mistake("The cost of x⁻ is −c, since cᵀx = cᵀx⁺ − cᵀx⁻.")
+@form.mistake("The cost of x⁻ is −c, since ⟨c, x⟩ = ⟨c, x⁺⟩ − ⟨c, x⁻⟩.")
 def _(c, G, h, E, e):
     return convert(c, G, h, E, e, minus_cost=1)
 

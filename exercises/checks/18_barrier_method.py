@@ -254,6 +254,12 @@ def _(c, G, h, A, b, x, t):
     return u, nu, -h @ u
 
 
+@dual.mistake("The sign of ν is wrong. Solve Aᵀν = −(c + Gᵀu).")
+def _(c, G, h, A, b, x, t):
+    u, nu, _ = multipliers(c, G, h, A, b, 1 / (t * (h - G @ x)))
+    return u, -nu, -h @ u + b @ nu
+
+
 @dual.mistake("The gap is the number of inequalities over t. You count the equalities.")
 def _(c, G, h, A, b, x, t):
     u, nu, _ = multipliers(c, G, h, A, b, 1 / (t * (h - G @ x)))
