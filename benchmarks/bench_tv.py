@@ -46,14 +46,14 @@ def compare(size: int, rounds: int) -> bool:
 
 
 def scaling(small: int = 256, large: int = 810) -> Iterator[bool]:
-    """Ten times the pixels. The time is allowed a factor of 2 for leaving the cache."""
+    """Ten times the pixels. Up to 15 times the time counts as in proportion."""
 
     def iterate(y: np.ndarray) -> None:
         cl.run(cl.problems.rof(y, WEIGHT), 20, tol=None, progress=False)
 
     images, growth = [noisy(large), noisy(small)], (large / small) ** 2
     times = medians(*(partial(iterate, y) for y in images), rounds=3)
-    yield report(f"20 iterations, {large}² against {small}²", *times, 2 * growth)
+    yield report(f"20 iterations, {large}² against {small}²", *times, 1.5 * growth)
     peaks = [peak_megabytes(partial(cl.tv_denoise, y, WEIGHT, 1e-2)) for y in images]
     yield report(f"Peak memory, {large}² against {small}²", *peaks, 1.1 * growth, "MB")
 

@@ -11,8 +11,6 @@ from course_lib._inputs import Array, finite_array, norm, whole
 from course_lib.algorithms.iterate import Breakdown, Iterate, algorithm
 from course_lib.operators import as_operator
 
-__all__ = ["cosamp", "hard_threshold", "omp"]
-
 
 def hard_threshold(x: ArrayLike, sparsity: int) -> Array:
     """H_s(x): keep the s entries that are largest in size, the earlier ones in a tie."""

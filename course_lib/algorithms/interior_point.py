@@ -12,8 +12,6 @@ from course_lib.algorithms.centring import Equalities, Inequalities, centre, len
 from course_lib.algorithms.iterate import Breakdown, Iterate, algorithm, starting_point
 from course_lib.functions import Function
 
-__all__ = ["barrier_method"]
-
 
 @algorithm
 def barrier_method(

@@ -32,7 +32,7 @@ def encode(value: Any, depth: int = 0) -> Any:
     kinds = {"tuple": tuple, "list": list | range, "set": set | frozenset, "dict": Mapping}
     for kind, types in kinds.items():
         if isinstance(value, types) and depth < 8 and len(value) <= MAX_ENTRIES:  # type: ignore[arg-type]
-            items = value.items() if kind == "dict" else value
+            items = value.items() if isinstance(value, Mapping) else value
             return {kind: [encode(item, depth + 1) for item in items]}
     if hasattr(value, "__array__") and (array := np.asarray(value)).size <= MAX_ENTRIES:
         if array.dtype.kind in "fiubU":

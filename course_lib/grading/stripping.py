@@ -29,7 +29,7 @@ def without_answers(source: str, files: Sequence[tuple[str, str]] = ()) -> str:
         return {node.id for node in ast.walk(statement) if isinstance(node, ast.Name)}
 
     def name_of(helper: Any) -> str:
-        return helper.targets[0].id if isinstance(helper, ast.Assign) else helper.name
+        return ast.unparse(helper.targets[0]) if isinstance(helper, ast.Assign) else helper.name
 
     module = ast.parse(source)
     body = [s for s in module.body[bool(ast.get_docstring(module)) :] if not declares_answer(s)]

@@ -14,8 +14,6 @@ from course_lib.algorithms.reflection import douglas_rachford
 from course_lib.functions import IndAffine, NormL1
 from course_lib.problems.lasso import sparse_measurements
 
-__all__ = ["basis_pursuit", "coherence", "l1_threshold", "minimises_l1", "recovery_rate"]
-
 METHODS = ("simplex", "barrier", "douglas_rachford")
 
 

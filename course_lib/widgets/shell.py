@@ -135,7 +135,7 @@ def _input(control: Slider | Choice | Upload) -> Any:
     settings = {"value": control.default, "step": control.step, "description": control.label}
     if control.log:
         ends = {"min": math.log10(control.lo), "max": math.log10(control.hi)}
-        readout = ".3g" if control.lo >= 1e-3 else ".1e"  # 0.000100 would not fit
+        readout = ".3r" if control.lo >= 1e-3 else ".1e"  # 0.000100 would not fit
         return ipw.FloatLogSlider(**settings, **ends, readout_format=readout)
     if isinstance(control, Iteration):
         return ipw.IntSlider(**settings, min=control.lo, max=control.hi)
