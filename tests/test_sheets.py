@@ -1,6 +1,7 @@
 """What must hold for every sheet and every exercise."""
 
 import importlib
+import json
 import os
 import re
 from functools import cache
@@ -34,6 +35,13 @@ def solutions(sheet):
 def test_every_chapter_but_the_first_has_a_sheet():
     solved = sorted(path.stem for path in (ROOT / "solutions").glob(f"{ONLY}*.ipynb"))
     assert SHEETS == solved == [chapter for chapter in CHAPTERS if chapter != "00_start_here"]
+
+
+def test_released_exercises_keep_their_names_and_their_number_of_arguments():
+    """Else sheets that students have answered would lose points."""
+    released = json.loads((ROOT / "tests" / "released_exercises.json").read_bytes())
+    now = {key: len(exercise.inputs(0)[0]) for key, exercise in EXERCISES.items()}
+    assert {key: n for key, n in released.items() if key.startswith(ONLY)}.items() <= now.items()
 
 
 @pytest.mark.parametrize("sheet", SHEETS)
