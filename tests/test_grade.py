@@ -83,7 +83,7 @@ def hand_in(student, content):
     (folder / FILE).write_text(json.dumps(content))
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
+@pytest.mark.skipif(sys.platform == "win32", reason="sends a signal")
 def test_an_interrupted_run_resumes_and_only_changes_are_graded_again(course, capsys):
     hand_in("a", notebook())
     hand_in("b", notebook(before=["import time; time.sleep(500)"]))
@@ -96,7 +96,7 @@ def test_an_interrupted_run_resumes_and_only_changes_are_graded_again(course, ca
             assert grader.poll() is None
             time.sleep(0.1)
         kernels = psutil.Process(grader.pid).children()
-        grader.send_signal(signal.SIGINT)
+        grader.send_signal(signal.SIGTERM)
         assert grader.wait(60) == 130
     finally:
         grader.kill()

@@ -1,8 +1,7 @@
 """Take the answers out of a file of checks."""
 
 import ast
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
 
 
 def without_answers(source: str, files: Sequence[tuple[str, str]] = ()) -> str:
@@ -10,31 +9,38 @@ def without_answers(source: str, files: Sequence[tuple[str, str]] = ()) -> str:
 
     Helpers that the other `files` of the sheet mention are kept.
     """
-
-    def declares_answer(statement: ast.stmt) -> bool:
-        heads = getattr(statement, "decorator_list", [statement])
-        attributes = [n for head in heads for n in ast.walk(head) if isinstance(n, ast.Attribute)]
-        return any(attribute.attr in ("solution", "mistake") for attribute in attributes)
-
-    def is_helper(statement: ast.stmt) -> bool:
-        if isinstance(statement, ast.Assign):
-            return "Exercise" not in names_in(statement) and isinstance(
-                statement.targets[0], ast.Name
-            )
-        return (
-            isinstance(statement, ast.FunctionDef | ast.ClassDef) and not statement.decorator_list
-        )
-
-    def names_in(statement: ast.stmt) -> set[str]:
-        return {node.id for node in ast.walk(statement) if isinstance(node, ast.Name)}
-
-    def name_of(helper: Any) -> str:
-        return ast.unparse(helper.targets[0]) if isinstance(helper, ast.Assign) else helper.name
-
     module = ast.parse(source)
-    body = [s for s in module.body[bool(ast.get_docstring(module)) :] if not declares_answer(s)]
-    kept: list[Any] = [statement for statement in body if not is_helper(statement)]
+    body, declaring = [], {"solution", "mistake"}
+    for statement in module.body[bool(ast.get_docstring(module)) :]:
+        if not _calls(statement) & declaring:
+            body.append(statement)
+        elif name := _helper_name(statement):
+            declaring.add(name)  # a function that declares answers for its callers
+    kept: list[ast.AST] = [statement for statement in body if not _helper_name(statement)]
     kept += [ast.parse(text) for _, text in files if text != source]
-    for statement in kept:  # grows with the helpers that turn out to be needed
-        kept += [s for s in body if s not in kept and name_of(s) in names_in(statement)]
+    for user in kept:  # grows with the helpers that turn out to be needed
+        used = _names(user)
+        kept += [s for s in body if s not in kept and _helper_name(s) in used]
     return "\n\n".join(ast.unparse(statement) for statement in body if statement in kept) + "\n"
+
+
+def _names(node: ast.AST) -> set[str]:
+    return {child.id for child in ast.walk(node) if isinstance(child, ast.Name)}
+
+
+def _calls(statement: ast.stmt) -> set[str]:
+    """The last names of all that the statement calls, its decorators included."""
+    called: Iterable[ast.AST] = [
+        *(node.func for node in ast.walk(statement) if isinstance(node, ast.Call)),
+        *getattr(statement, "decorator_list", []),
+    ]
+    return {getattr(node, "attr", None) or getattr(node, "id", "") for node in called}
+
+
+def _helper_name(statement: ast.stmt) -> str:
+    """The name that a plain function, class or constant defines; empty for anything else."""
+    if isinstance(statement, ast.FunctionDef | ast.ClassDef) and not statement.decorator_list:
+        return statement.name
+    if isinstance(statement, ast.Assign) and isinstance(target := statement.targets[0], ast.Name):
+        return "" if "Exercise" in _names(statement) else target.id
+    return ""
