@@ -128,4 +128,6 @@ def slider_to_paint(tab: Tab, name: str, turns: int, moves: int) -> tuple[float,
     for turn in range(turns):
         for who, seconds in samples.items():
             seconds += _laps(tab, f"{who}-{name}", fractions[turn * moves : (turn + 1) * moves])
+    if min(map(len, samples.values())) < 4:  # a run that has settled looks the same for most k
+        samples = {who: _laps(tab, f"{who}-{name}", [0, 0.5] * 3) for who in samples}
     return statistics.median(samples["ours"][1:]), statistics.median(samples["peer"][1:])

@@ -71,10 +71,11 @@ class Inequalities:
         return len(self.h) + len(self.curved)
 
     def slacks(self, x: Array) -> Array:
-        return np.concatenate([self.h - self.G @ x, [-g(x) for g in self.curved]])
+        linear = self.h - self.G @ x
+        return np.append(linear, [-g(x) for g in self.curved]) if self.curved else linear
 
     def jacobian(self, x: Array) -> Array:
-        return np.vstack([self.G, *(g.grad(x) for g in self.curved)])
+        return np.vstack([self.G, *(g.grad(x) for g in self.curved)]) if self.curved else self.G
 
     def curvature(self, x: Array, weights: Array) -> Array:
         """Σ weightsᵢ ∇²gᵢ(x)."""
@@ -116,6 +117,8 @@ def newton_direction(
 
 def square_root(hessian: Array) -> Array:
     """A square matrix B with BᵀB = hessian."""
+    if not hessian.any():
+        return hessian  # as in every linear program
     units = np.sqrt(np.abs(np.diag(hessian)))
     units[units == 0] = 1
     values, vectors = np.linalg.eigh(hessian / np.outer(units, units))
