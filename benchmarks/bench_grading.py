@@ -39,7 +39,9 @@ def grade(count: int) -> tuple[float, float]:
         )
         while grader.poll() is None:
             try:
-                peak = max(peak, sum(p.memory_info().rss for p in [grader, *grader.children()]))
+                # Between fork and exec, a child reports the grader's own memory a second time.
+                kernels = [p for p in grader.children() if "ipykernel_launcher" in p.cmdline()]
+                peak = max(peak, sum(p.memory_info().rss for p in [grader, *kernels]))
             except psutil.NoSuchProcess:
                 continue
             time.sleep(0.1)

@@ -5,6 +5,7 @@ of iterations that it needs, found beforehand to within 4%; tv_denoise has to st
 """
 
 import math
+import warnings
 from collections.abc import Iterator
 from functools import partial
 
@@ -51,9 +52,14 @@ def scaling(small: int = 256, large: int = 810) -> Iterator[bool]:
     def iterate(y: np.ndarray) -> None:
         cl.run(cl.problems.rof(y, WEIGHT), 20, tol=None, progress=False)
 
+    def denoise(y: np.ndarray) -> None:
+        with warnings.catch_warnings(action="ignore"):  # it is stopped early on purpose
+            cl.tv_denoise(y, WEIGHT, max_iter=20)
+
     images, growth = [noisy(large), noisy(small)], (large / small) ** 2
-    times = medians(*(partial(iterate, y) for y in images), rounds=3)
-    yield report(f"20 iterations, {large}² against {small}²", *times, 1.5 * growth)
+    for name, work in {"rof": iterate, "tv_denoise": denoise}.items():
+        times = medians(*(partial(work, y) for y in images), rounds=3)
+        yield report(f"20 iterations of {name}, {large}² against {small}²", *times, 1.5 * growth)
     peaks = [peak_megabytes(partial(cl.tv_denoise, y, WEIGHT, 1e-2)) for y in images]
     yield report(f"Peak memory, {large}² against {small}²", *peaks, 1.1 * growth, "MB")
 
@@ -62,3 +68,4 @@ def main() -> Iterator[bool]:
     yield compare(256, rounds=5)
     yield compare(512, rounds=3)
     yield from scaling()
+    yield from scaling(512, 1619)

@@ -272,7 +272,7 @@ def closing_the_gap(method: Method = None) -> Explorer:
             Line(graph(places, path[-1]), "xₖ", BLUE, dots=True, width=1.6),
         ]
         curves: list[Mark] = [
-            Line(series(gaps), "gap", GREEN, width=4),
+            Line(series(gaps), "gap", f"{GREEN}55", width=7),
             Line(series(primal(path) - best), "F(xₖ) − min F", BLUE, width=1.6),
             Line(series(best - dual(path)), "max D − D(uₖ)", ORANGE),
             Dots([k, gaps[-1]], color=GREEN),
