@@ -1,8 +1,7 @@
 """The explorers of chapter 01."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
-import contourpy
 import numpy as np
 from scipy.optimize import brentq
 
@@ -10,19 +9,13 @@ from course_lib._inputs import Array
 from course_lib.widgets.controls import Choice, Point, Slider
 from course_lib.widgets.explorer import Explorer
 from course_lib.widgets.scene import Area, Arrow, Axis, Dots, Line, Panel, Scene, Text, Verdict
-from course_lib.widgets.shapes import graph, joined
+from course_lib.widgets.shapes import contours, graph
 from course_lib.widgets.theme import BLUE, FAINT, GREEN, GREY, ORANGE, RED, pretty
 from course_lib.widgets.yours import Method, Yours
 
 __all__ = ["landscape", "stationary_point", "sandwich"]
 
 Curve = Callable[[Array], Array]
-
-
-def _levels(grid: Array, heights: Array, levels: Iterable[float]) -> Array:
-    """Level lines of heights that are tabulated on a square grid."""
-    tracer = contourpy.contour_generator(grid, grid, heights, line_type="Separate")
-    return joined(np.asarray(piece) for level in levels for piece in tracer.lines(level))
 
 
 def landscape() -> Explorer:
@@ -52,7 +45,10 @@ def landscape() -> Explorer:
         plane = [
             Area(basin, "starts that succeed", GREEN, opacity=0.12, width=1),
             Line(
-                _levels(grid, heights, [0.4, 1.2, 2.1, 3, 3.8, 4.6, 5.8, 7.5]), "", FAINT, width=1
+                contours(grid, grid, heights, [0.4, 1.2, 2.1, 3, 3.8, 4.6, 5.8, 7.5]),
+                "",
+                FAINT,
+                width=1,
             ),
             Dots([0, 0], "global minimiser", GREEN, size=14, symbol="star"),
             Dots(traps, "traps", RED, symbol="x"),
@@ -121,8 +117,8 @@ def stationary_point(classify: Method = None) -> Explorer:
 
         heights, near, yours = f(s, t), np.array([-1e-3, 1e-3]), Yours(classify)
         plane = [
-            Line(_levels(grid, heights, levels), "higher than f(0)", RED, width=1.2),
-            Line(_levels(grid, heights, -levels), "lower", BLUE, width=1.2, dash="dash"),
+            Line(contours(grid, grid, heights, levels), "higher than f(0)", RED, width=1.2),
+            Line(contours(grid, grid, heights, -levels), "lower", BLUE, width=1.2, dash="dash"),
             Arrow([[0, 0], q1], color=GREEN),
             Arrow([[0, 0], q2], color=ORANGE),
             Text(q1, "q₁", GREEN),

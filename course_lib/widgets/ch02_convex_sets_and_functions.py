@@ -9,18 +9,13 @@ from course_lib._inputs import Array
 from course_lib.widgets.controls import Choice, Slider
 from course_lib.widgets.explorer import Explorer
 from course_lib.widgets.scene import Area, Arrow, Axis, Dots, Line, Mark, Panel, Scene, Verdict
-from course_lib.widgets.shapes import circle, graph, joined
+from course_lib.widgets.shapes import circle, direction, graph, joined
 from course_lib.widgets.theme import BLUE, GREEN, GREY, ORANGE, RED, YOURS, pretty
 from course_lib.widgets.yours import Method, Yours
 
 __all__ = ["lp_ball", "support", "chord_and_tangent", "tilt"]
 
 Curve = Callable[[Array], Array]
-
-
-def _directions(degrees: Array | float) -> Array:
-    angle = np.radians(degrees)
-    return np.stack([np.cos(angle), np.sin(angle)], axis=-1)
 
 
 def lp_ball() -> Explorer:
@@ -31,7 +26,7 @@ def lp_ball() -> Explorer:
         def size(points: Array) -> Array:
             return np.sum(np.abs(points) ** p, axis=1, keepdims=True) ** (1 / p)
 
-        ends = _directions(np.array([turn, turn + 90])).round(12)
+        ends = direction(np.array([turn, turn + 90])).round(12)
         x, y = ends / size(ends)
         chord = np.outer(1 - t, x) + np.outer(t, y)
         sizes = size(chord).ravel()
@@ -73,7 +68,7 @@ def support(polytope_support: Method = None) -> Explorer:
     """A triangle plus a second set. `polytope_support(V, u)` is your σ, drawn for the triangle."""
     V = np.array([[2.0, 0.0], [0.0, 2.0], [0.0, -1.0]]) + [0.5, 0]
     degrees = np.arange(0, 361, 3.0)
-    around = _directions(degrees)
+    around = direction(degrees)
     farthest: dict[str, Curve] = {  # for each unit vector u, a point of D that attains σ_D(u)
         "a disc": lambda u: u,
         "a horizontal segment": lambda u: np.where(u[:, :1] >= 0, 1, -1) * np.array([1.0, 0.0]),
@@ -82,7 +77,7 @@ def support(polytope_support: Method = None) -> Explorer:
     own = [yours.call(V, u, then=float) for u in around[::5]]
 
     def draw(angle: float, radius: float, D: str) -> Scene:
-        u = _directions(angle)
+        u = direction(angle)
         us = np.vstack([around, u])  # the chosen direction comes last
         in_C, in_D = V[np.argmax(us @ V.T, axis=1)], radius * farthest[D](us)
         of_C, of_D = np.sum(us * in_C, axis=1), np.sum(us * in_D, axis=1)
@@ -243,7 +238,7 @@ def tilt() -> Explorer:
         return Scene(
             [
                 Panel("The tilted function", Axis("x", -6, 6), Axis("F(x)", -3, 6), left),
-                Panel("Where it is lowest", Axis("tilt u", -1.6, 1.6), Axis("x*", -6, 6), right),
+                Panel("Where it is lowest", Axis("tilt u", -1.6, 1.6), Axis("x⋆", -6, 6), right),
             ],
             verdict,
         )

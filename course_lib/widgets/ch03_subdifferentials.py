@@ -11,8 +11,18 @@ from course_lib._inputs import Array
 from course_lib.widgets.controls import Choice, Point, Slider
 from course_lib.widgets.explorer import Explorer
 from course_lib.widgets.scene import Area, Arrow, Axis, Dots, Line, Panel, Scene, Text, Verdict
-from course_lib.widgets.shapes import circle, graph, joined, level_lines, set_marks
-from course_lib.widgets.theme import BLUE, FAINT, GREEN, GREY, ORANGE, RED, YOURS, pretty
+from course_lib.widgets.shapes import circle, direction, graph, joined, level_lines, set_marks
+from course_lib.widgets.theme import (
+    BLUE,
+    FAINT,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    YOURS,
+    pretty,
+    pretty_point,
+)
 from course_lib.widgets.yours import Method, Yours
 
 __all__ = ["fan", "polygon", "touching_discs", "normal_cone"]
@@ -62,10 +72,6 @@ def _interval(lo: float, hi: float) -> str:
         return f"{{{pretty(lo)}}}"
     left, right = "(" if np.isinf(lo) else "[", ")" if np.isinf(hi) else "]"
     return f"{left}{pretty(lo)}, {pretty(hi)}{right}"
-
-
-def _pair(point: Array) -> str:
-    return f"({pretty(round(point[0], 2))}, {pretty(round(point[1], 2))})"
 
 
 def fan(function: Method = None) -> Explorer:
@@ -164,7 +170,7 @@ def polygon() -> Explorer:
     ]
 
     def draw(angle: float, x: Array) -> Scene:
-        d = np.array([np.cos(np.radians(angle)), np.sin(np.radians(angle))])
+        d = direction(angle)
         S = f.subdifferential(x)
         rate, shortest = round(S.directional_derivative(d), 9), S.project([0, 0])
         edge = rate * d + np.outer([-6, 6], [-d[1], d[0]])
@@ -294,14 +300,17 @@ def normal_cone() -> Explorer:
             Dots([stops[i], values[i]], "x", BLUE, size=11),
         ]
         if slide < 1e-8:
-            verdict = Verdict(f"−∇f(x) lies in the cone: x = {_pair(x)} is the minimiser.", "good")
+            verdict = Verdict(
+                f"−∇f(x) lies in the cone: x = {pretty_point(x)} is the minimiser.", "good"
+            )
         elif i == values.argmin() and not np.isfinite(indicator(p)):
             verdict = Verdict(
                 f"−∇f(x) misses the cone by {pretty(slide, 2)}: as close as the slider can stop."
             )
         else:
             verdict = Verdict(
-                f"−∇f(x) misses the cone by {pretty(slide, 2)}: x = {_pair(x)} is not optimal.",
+                f"−∇f(x) misses the cone by {pretty(slide, 2)}: "
+                f"x = {pretty_point(x)} is not optimal.",
                 "bad",
             )
         across, up = Axis("x₁", -2.7, 2.7), Axis("x₂", -2.3, 2.3)

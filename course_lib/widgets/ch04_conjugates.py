@@ -261,7 +261,7 @@ def young() -> Explorer:
             return [
                 Area(under[:, order], "f(x)", BLUE, opacity=0.25, width=0),
                 Area(beside[:, order], "f*(u)", ORANGE, opacity=0.3, width=0),
-                Area(excess[:, order], "gap", RED, opacity=0.45, width=0),
+                Area(excess[:, order], "gap", RED, opacity=0.9, width=0),
                 Line(rectangle[:, order], "ux", GREY, dash="dash", width=1.5),
                 Line(curve[:, order], name, GREEN, width=3),
                 Dots(pair[order], color=GREY, size=12),

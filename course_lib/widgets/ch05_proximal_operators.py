@@ -11,7 +11,17 @@ from course_lib.widgets.controls import Choice, Point, Slider
 from course_lib.widgets.explorer import Explorer
 from course_lib.widgets.scene import Area, Arrow, Axis, Dots, Line, Mark, Panel, Scene, Verdict
 from course_lib.widgets.shapes import circle, graph, joined, stems
-from course_lib.widgets.theme import BLUE, FAINT, GREEN, GREY, ORANGE, RED, YOURS, pretty
+from course_lib.widgets.theme import (
+    BLUE,
+    FAINT,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    YOURS,
+    pretty,
+    pretty_point,
+)
 from course_lib.widgets.yours import Method, Yours
 
 __all__ = ["envelope", "projection", "decomposition", "shrinkage"]
@@ -26,10 +36,6 @@ _CONE = 20 * np.array([[0.0, 0], [1, 1], [-1, 1], [0, 0]])
 
 def _short(value: float) -> str:
     return pretty(round(float(value), 2))
-
-
-def _pair(point: Array) -> str:
-    return f"({_short(point[0])}, {_short(point[1])})"
 
 
 def _point(x1: float, x2: float) -> Point:
@@ -204,7 +210,7 @@ def projection(project_l1: Method = None) -> Explorer:
             Arrow([[0, 0], [1, 0]], "y − x", GREY),
             Dots(graph(ratio.real, ratio.imag), "P(y) − P(x)", BLUE, size=8),
         ]
-        text = f"P(x) = {_pair(p)}." if outside else "x lies in C and stays put."
+        text = f"P(x) = {pretty_point(p)}." if outside else "x lies in C and stays put."
         text += f" The neighbours keep at most {np.abs(ratio).max():.0%} of their distance."
         if C in ("orthant", "second-order cone"):
             text += " A cone is the same at every size."
@@ -260,7 +266,8 @@ def decomposition() -> Explorer:
             Dots([x[0], p[0]], color=BLUE),
             Dots([x[0], q[0]], color=ORANGE, symbol="diamond"),
         ]
-        text = f"p + q = {_pair(p)} + {_pair(q)} = {_pair(p + q)}, and ⟨p, q⟩ = {_short(p @ q)}."
+        text = f"p + q = {pretty_point(p)} + {pretty_point(q)} = {pretty_point(p + q)}, "
+        text += f"and ⟨p, q⟩ = {_short(p @ q)}."
         if cone is not None:
             text += " For a cone, τ plays no part."
         x1, x2 = Axis("x₁", -3.3, 3.3), Axis("x₂", -3.3, 3.3)

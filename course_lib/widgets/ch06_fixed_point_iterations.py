@@ -8,7 +8,7 @@ from course_lib._inputs import Array, norm
 from course_lib.widgets.controls import Choice, Iteration, Point, Slider
 from course_lib.widgets.explorer import Explorer
 from course_lib.widgets.scene import Area, Axis, Dots, Line, Mark, Panel, Scene, Text, Verdict
-from course_lib.widgets.shapes import circle, graph, joined, level_lines, series
+from course_lib.widgets.shapes import circle, direction, graph, joined, level_lines, series
 from course_lib.widgets.theme import BLUE, FAINT, GREEN, GREY, ORANGE, RED, YOURS, pretty
 from course_lib.widgets.yours import Method, Yours, path_of
 
@@ -33,7 +33,7 @@ def rotation(method: Method = None) -> Explorer:
     x0, n = np.array([1.0, 0.0]), 40
 
     def draw(alpha: float, angle: float, k: int) -> Scene:
-        cos, sin, yours = np.cos(np.radians(angle)), np.sin(np.radians(angle)), Yours(method)
+        (cos, sin), yours = direction(angle), Yours(method)
         M = np.array([[cos, -sin], [sin, cos]])
 
         def N(x: Array) -> Array:
@@ -115,7 +115,7 @@ def cobweb(method: Method = None) -> Explorer:
         bound = alg.bounds.banach_distance(np.arange(n + 1), q, q)  # the first move is T(0) = q
         curves: list[Mark] = [
             Line(series(np.abs(np.diff(xs))), "move |xₖ₊₁ − xₖ|", GREEN, width=1.4),
-            Line(series(np.abs(xs - fixed) if fixed.size else []), "error |xₖ − x*|", BLUE),
+            Line(series(np.abs(xs - fixed) if fixed.size else []), "error |xₖ − x⋆|", BLUE),
             Line(series(bound), "Banach's bound on the error", ORANGE, dash="dash"),
         ]
         if (own := yours.path(T, x0, n=k, like=x0)) is not None:
@@ -129,7 +129,7 @@ def cobweb(method: Method = None) -> Explorer:
             slope = float(q * np.sin(fixed[0]))
             effect = "still attracts" if slope < 1 else "repels"
             verdict = Verdict(
-                f"No guarantee. The slope at x* is {pretty(-slope, 4)}, so x* {effect}.",
+                f"No guarantee. The slope at x⋆ is {pretty(-slope, 4)}, so x⋆ {effect}.",
                 "warn" if slope < 1 else "bad",
             )
         view, length = views[shape], Axis("length", 1e-8, 1e3, log=True)
@@ -152,7 +152,7 @@ def cobweb(method: Method = None) -> Explorer:
 
 def landing_discs() -> Explorer:
     """Where each class of maps may send x, and the orbit of the linear map that sends it there."""
-    along, across = Axis("along x − x*", -1.4, 1.4), Axis("across", -1.2, 1.2)
+    along, across = Axis("along x − x⋆", -1.4, 1.4), Axis("across", -1.2, 1.2)
     unit = Line(circle(), "nonexpansive", GREY, dash="dash", width=1.5)
 
     def draw(alpha: float, q: float, image: Array) -> Scene:
@@ -162,7 +162,7 @@ def landing_discs() -> Explorer:
             Area(_disc(alpha), "α-averaged", GREEN),
             Area(circle(radius=q), "q-contraction", ORANGE),
             Line(_disc(0.5), "firmly nonexpansive", BLUE, dash="dot", width=1.5),
-            _star([0, 0], "x*"),
+            _star([0, 0], "x⋆"),
             Dots([1, 0], color=GREY),
             Text([1.03, 0], "x"),
             Dots(image, "T(x): drag it", RED, size=12, symbol="diamond"),
@@ -170,12 +170,12 @@ def landing_discs() -> Explorer:
         orbit = [
             Line(circle(), color=FAINT, width=1),
             Line(_plane(z ** np.arange(41)), "x, T(x), T(T(x)), …", BLUE, dots=True, width=1.4),
-            _star([0, 0], "x*"),
+            _star([0, 0], "x⋆"),
         ]
         if z == 1:
             verdict = Verdict("T(x) = x: another fixed point. Only a contraction forbids that.")
         elif abs(z) > 1 + 1e-9:
-            verdict = Verdict("T(x) is farther from x* than x was: no class allows that.", "bad")
+            verdict = Verdict("T(x) is farther from x⋆ than x was: no class allows that.", "bad")
         elif abs(z) > 1 - 1e-9:
             verdict = Verdict("A move without progress: nonexpansive, but not averaged.", "warn")
         else:
@@ -204,10 +204,10 @@ def landing_discs() -> Explorer:
 
 def composition() -> Explorer:
     """The disc of one averaged map, applied at points of the disc of another."""
-    along, across = Axis("along x − x*", -1.4, 1.4), Axis("across", -1.2, 1.2)
+    along, across = Axis("along x − x⋆", -1.4, 1.4), Axis("across", -1.2, 1.2)
     frame: list[Mark] = [
         Line(circle(), color=GREY, dash="dash", width=1.5),
-        _star([0, 0], "x*"),
+        _star([0, 0], "x⋆"),
         Dots([1, 0], color=GREY),
         Text([1.03, 0], "x"),
     ]
@@ -258,8 +258,8 @@ def three_methods() -> Explorer:
         elif method == splitting:
             T, alpha = prox @ alg.gradient_step(f, step), 2 / (4 - step)
         else:
-            T, alpha = (alg.prox_step(f, step).reflected() @ prox.reflected()).averaged(0.5), 0.5
-            fixed = best + step * g.grad(best)
+            T, alpha = (prox.reflected() @ alg.prox_step(f, step).reflected()).averaged(0.5), 0.5
+            fixed = best + step * f.grad(best)
         path = path_of(alg.picard(T, x0), n)
         moves = np.linalg.norm(np.diff(path, axis=0), axis=1)
         R = norm(x0 - fixed)

@@ -13,7 +13,17 @@ from course_lib.widgets.controls import Choice, Iteration, Point, Slider
 from course_lib.widgets.explorer import Explorer
 from course_lib.widgets.scene import Area, Arrow, Axis, Dots, Line, Mark, Panel, Scene, Verdict
 from course_lib.widgets.shapes import circle, graph, joined, level_lines, outline, series
-from course_lib.widgets.theme import BLUE, FAINT, GREEN, GREY, ORANGE, RED, YOURS, pretty
+from course_lib.widgets.theme import (
+    BLUE,
+    FAINT,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    YOURS,
+    pretty,
+    pretty_point,
+)
 from course_lib.widgets.yours import Method, Yours, path_of
 
 __all__ = ["step_size", "one_step", "contraction", "armijo", "projected_gradient"]
@@ -189,7 +199,7 @@ def contraction() -> Explorer:
                 Panel(
                     "The distance",
                     Axis("iteration k", 0, n),
-                    Axis("‖xₖ − x*‖", 1e-8, 100, log=True),
+                    Axis("‖xₖ − x⋆‖", 1e-8, 100, log=True),
                     distances,
                 ),
             ],
@@ -303,14 +313,14 @@ def projected_gradient(method: Method = None) -> Explorer:
         distances = np.linalg.norm(path - best, axis=1)
         curves: list[Mark] = [
             Line(series(distances), "measured", BLUE, dots=True),
-            Line(series(bound), "bound qᵏ‖x₀ − x*‖", RED, dash="dash"),
+            Line(series(bound), "bound qᵏ‖x₀ − x⋆‖", RED, dash="dash"),
         ]
         if (own := yours.path(f, sets[C], x0, step, n=k, like=x0)) is not None:
             plane.append(Dots(own, "yours", YOURS, symbol="ring"))
             curves.append(
                 Dots(series(np.linalg.norm(own - best, axis=1)), "yours", YOURS, symbol="ring")
             )
-        where = f"x* = ({pretty(round(best[0], 2))}, {pretty(round(best[1], 2))})"
+        where = f"x⋆ = {pretty_point(best)}"
         if step >= 2:
             verdict = Verdict(
                 "τ ≥ 2/L: no guarantee. C keeps the iterates bounded, no more.", "warn"
@@ -330,7 +340,7 @@ def projected_gradient(method: Method = None) -> Explorer:
                 Panel(
                     "The distance",
                     Axis("iteration k", 0, n),
-                    Axis("‖xₖ − x*‖", 1e-8, 10, log=True),
+                    Axis("‖xₖ − x⋆‖", 1e-8, 10, log=True),
                     curves,
                 ),
             ],

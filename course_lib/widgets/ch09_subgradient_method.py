@@ -68,9 +68,9 @@ def step_rules(method: Method = None) -> Explorer:
             bound = subgradient_length_gap(s * decay, G, R)
         plane: list[Mark] = [
             levels,
-            Dots([0, 0], "minimiser", GREY, size=12, symbol="star"),
             Line(path, "iterates", BLUE, dots=True, width=1.2),
-            Dots(path[gaps.argmin()], "best so far", GREEN, size=11, symbol="diamond"),
+            Dots(path[gaps.argmin()], "best so far", GREEN, size=13, symbol="diamond"),
+            Dots([0, 0], "minimiser", ORANGE, size=11, symbol="star"),
         ]
         curves: list[Mark] = [
             Line(series(gaps), "current", BLUE, width=1.2),
@@ -117,16 +117,16 @@ def uphill() -> Explorer:
         ray, z = x - np.outer(taus, u), x - step * u
         value, distance = np.abs(z) @ [1, 2], np.linalg.norm(z)
         plane = [
-            Area(circle(), "nearer to x*", SKY, opacity=0.12),
+            Area(circle(), "nearer to x⋆", SKY, opacity=0.12),
             Area(diamond, "lower f", ORANGE),
-            Dots([0, 0], "x*", GREY, size=12, symbol="star"),
+            Dots([0, 0], "x⋆", GREY, size=12, symbol="star"),
             Line(x - step * np.array([[1, -2], [1, 2]]), "x − τ∂f(x)", GREY, dash="dot"),
             Arrow([x, z], "your step", RED),
         ]
         curves = [
             Line([[0, 1], [0.6, 1]], color=GREY, width=1),
             Line(graph(taus, np.abs(ray) @ [1, 2]), "value of f", ORANGE),
-            Line(graph(taus, np.linalg.norm(ray, axis=1)), "distance to x*", BLUE, dash="dash"),
+            Line(graph(taus, np.linalg.norm(ray, axis=1)), "distance to x⋆", BLUE, dash="dash"),
             Dots([[step, value], [step, distance]], "your step", RED),
         ]
         slope, limit = 2 * abs(v) - 1, 2 / (u @ u)

@@ -136,7 +136,7 @@ def basis_pursuit() -> Explorer:
             verdict = Verdict(f"The error is below 10⁻⁶ from iteration {k_good} on.", "good")
         else:
             verdict = Verdict(f"It will converge, but {left}", "warn")
-        error_axis = Axis("‖xₖ − x*‖", 1e-12, 10, log=True)
+        error_axis = Axis("‖xₖ − x⋆‖", 1e-12, 10, log=True)
         return Scene(
             [
                 Panel("The signal", Axis("entry", -1, 40), Axis("value", -2.6, 2.6), signal),
@@ -192,7 +192,7 @@ def consensus() -> Explorer:
         else:
             ratio = pretty(weight**2)
             verdict = Verdict(f"The distance to town 1 now counts {ratio} times. {distance}", "bad")
-        error_axis = Axis("‖xₖ − x*‖", 1e-8, 10, log=True)
+        error_axis = Axis("‖xₖ − x⋆‖", 1e-8, 10, log=True)
         return Scene(
             [
                 Panel(

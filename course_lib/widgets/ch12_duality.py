@@ -279,7 +279,7 @@ def closing_the_gap(method: Method = None) -> Explorer:
         ]
         if (own := yours.path(y, np.ones(n), K, lam, step, n=k, like=y)) is not None:
             signal.append(Dots(graph(places, own[-1]), "yours", YOURS, size=11, symbol="ring"))
-        proof = f"the gap proves ‖xₖ − x*‖ ≤ {pretty(math.sqrt(max(gaps[-1], 0)), 2)}"
+        proof = f"the gap proves ‖xₖ − x⋆‖ ≤ {pretty(math.sqrt(max(gaps[-1], 0)), 2)}"
         truth = f"in truth it is {pretty(float(np.linalg.norm(path[-1] - x_star)), 2)}"
         if step < limit:
             verdict = Verdict(f"τ < 2/‖K‖². At k = {k}, {proof}; {truth}.", "good")

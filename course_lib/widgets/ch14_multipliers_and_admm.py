@@ -38,9 +38,9 @@ def two_climbers() -> Explorer:
             us = np.array([next(iterates).reports["u"][0] for _ in range(n + 1)])
             hill.append(Line(on_hill(np.clip(us[:7], -50, 50)), name, color, dots=True, width=1.4))
             errors.append(Line(series(np.abs(us - best)), name, color, dots=True))
-        hill.append(Dots(on_hill(best), "u*", GREEN, size=12, symbol="star"))
+        hill.append(Dots(on_hill(best), "u⋆", GREEN, size=12, symbol="star"))
         factors = (
-            f"Each step multiplies u − u* by {pretty(1 - step * curvature)} (dual ascent) "
+            f"Each step multiplies u − u⋆ by {pretty(1 - step * curvature)} (dual ascent) "
             f"and by {pretty(1 / (1 + step * curvature))} (augmented)."
         )
         if abs(step - limit) < 1e-9:
@@ -49,7 +49,7 @@ def two_climbers() -> Explorer:
             verdict = Verdict(f"γ > {pretty(limit)}: dual ascent diverges. {factors}", "bad")
         else:
             verdict = Verdict(f"γ < {pretty(limit)}: both converge. {factors}", "good")
-        distance = Axis("|uₖ − u*|", 1e-10, 1e2, log=True)
+        distance = Axis("|uₖ − u⋆|", 1e-10, 1e2, log=True)
         return Scene(
             [
                 Panel("The first six steps", Axis("price u", -3, 1), Axis("D(u)", -2.5, 1.3), hill),

@@ -2,16 +2,15 @@
 
 from collections.abc import Callable
 from functools import cache
-from itertools import takewhile
 
 import numpy as np
 from scipy.optimize import linprog
-from tqdm.auto import tqdm
 
 from course_lib._inputs import Array
 from course_lib.algorithms import run
 from course_lib.algorithms.greedy import cosamp, omp
-from course_lib.problems.compressed_sensing import l1_threshold, minimises_l1, recovery_rate
+from course_lib.problems.compressed_sensing import l1_threshold, minimises_l1
+from course_lib.problems.lasso import sparse_measurements
 from course_lib.widgets.controls import Choice, Iteration, Slider
 from course_lib.widgets.explorer import Explorer
 from course_lib.widgets.scene import Area, Axis, Dots, Line, Mark, Panel, Scene, Verdict
@@ -191,12 +190,6 @@ def _by_omp(A: Array, x: Array) -> Array:
     return run(omp(A, A @ x, int(np.count_nonzero(x)))).x
 
 
-def _omp_recovers(A: Array, x: Array) -> bool:
-    """Whether OMP takes true atoms only. The first wrong one settles the matter."""
-    s = int(np.count_nonzero(x))
-    return sum(1 for _ in takewhile(lambda it: not it.x[x == 0].any(), omp(A, A @ x, s))) > s
-
-
 def _by_basis_pursuit(A: Array, x: Array) -> Array:
     """By SciPy's compiled solver, which keeps up with a slider."""
     program = {"A_eq": np.hstack([A, -A]), "b_eq": A @ x, "options": {"presolve": False}}
@@ -204,16 +197,49 @@ def _by_basis_pursuit(A: Array, x: Array) -> Array:
     return parts[:N] - parts[N:]
 
 
+def _l1_successes(A: Array, signals: Array) -> Array:
+    """For the first m rows of A and each signal, whether basis pursuit recovers it.
+
+    Each signal adds non-zeros to the one before. A dual certificate survives more rows and fewer
+    non-zeros, so it is enough to walk along the edge between success and failure.
+    """
+    edge, i = [], 0
+    for x in signals:
+        while ROWS[i] < N and not minimises_l1(A[: ROWS[i]], x):
+            i += 1
+        edge.append(ROWS[i])
+    return ROWS[:, None] >= edge
+
+
+def _omp_successes(A: Array, signals: Array) -> Array:
+    """For each signal, whether OMP takes true atoms only. All of them run at once."""
+    atoms = A / np.linalg.norm(A, axis=0)
+    residuals, sparsities = signals @ A.T, np.count_nonzero(signals, axis=1)
+    right, each = sparsities <= len(A), np.arange(len(signals))
+    Q = np.empty((len(signals), 0, len(A)))  # for each signal, a basis of its chosen atoms
+    while (running := right & (sparsities > Q.shape[1])).any():
+        j = np.abs(residuals @ atoms).argmax(axis=1)
+        right &= ~running | (signals[each, j] != 0)
+        q = atoms.T[j] - np.einsum("sk,skm->sm", np.einsum("skm,ms->sk", Q, atoms[:, j]), Q)
+        q /= np.linalg.norm(q, axis=1, keepdims=True).clip(1e-12)
+        residuals -= q * np.sum(q * residuals, axis=1, keepdims=True)
+        Q = np.concatenate([Q, q[:, None]], axis=1)
+    return right
+
+
+def _trial(seed: int) -> tuple[Array, Array]:
+    """A square Gaussian matrix, and a signal for each of `SPARSITIES`."""
+    A, _, x = sparse_measurements(N, N, N, seed=seed)
+    return A, x * (np.arange(N) < SPARSITIES[:, None])
+
+
 @cache
 def measure_diagram() -> dict[str, Array]:
     """The success rates of each method: a row for each of `ROWS`, a column for each sparsity."""
-    tests = {"basis pursuit": minimises_l1, "OMP": _omp_recovers}
-    rates = {name: np.zeros((len(ROWS), len(SPARSITIES))) for name in tests}
-    cells = [(i, j) for i, j in np.ndindex(len(ROWS), len(SPARSITIES)) if SPARSITIES[j] <= ROWS[i]]
-    for i, j in tqdm(cells, desc="Phase diagram", unit=" cells"):  # with s > m, both must fail
-        for name, recovers in tests.items():
-            rates[name][i, j] = recovery_rate(recovers, ROWS[i], N, SPARSITIES[j], trials=10)
-    return rates
+    trials = [_trial(seed) for seed in range(10)]
+    by_l1 = [_l1_successes(A, signals) for A, signals in trials]
+    by_omp = [[_omp_successes(A[:m], signals) for m in ROWS] for A, signals in trials]
+    return {"basis pursuit": np.mean(by_l1, axis=0), "OMP": np.mean(by_omp, axis=0)}
 
 
 def phase_transition() -> Explorer:

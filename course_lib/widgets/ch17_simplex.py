@@ -26,7 +26,7 @@ from course_lib.widgets.scene import (
     Text,
     Verdict,
 )
-from course_lib.widgets.shapes import graph, joined, series
+from course_lib.widgets.shapes import direction, graph, joined, series
 from course_lib.widgets.theme import BLUE, FAINT, GREEN, GREY, ORANGE, RED, YOURS, pretty
 from course_lib.widgets.yours import Method, Yours
 
@@ -91,7 +91,7 @@ def polygon(method: Method = None) -> Explorer:
 
     def draw(angle: float, k: int, rule: str) -> Scene:
         # Whole numbers keep the fractions of the tableau short.
-        c = -np.round(9 * np.array([np.cos(np.radians(angle)), np.sin(np.radians(angle))]))
+        c = -np.round(9 * direction(angle))
         steps, yours = _walk(c, WALLS, ROOM, rule=rule.lower()), Yours(method)
         path = np.array([step.x[:2] for step in steps], dtype=float)
         done = min(k, len(steps) - 1)

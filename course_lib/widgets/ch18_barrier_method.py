@@ -112,7 +112,7 @@ def central_path() -> Explorer:
             Line(best, color=GREEN, width=4),
             Dots(best, "solutions", GREEN, size=13, symbol="star"),
             Arrow([[2.1, 1.3], [2.1, 1.3] - 0.8 * room.c], "downhill, −c", GREY),
-            Dots(room.centres[i], "x*(t)", RED, size=11),
+            Dots(room.centres[i], "x⋆(t)", RED, size=11),
         ]
         curves = [
             Line(graph(TS, gaps), "measured", BLUE),
@@ -122,7 +122,7 @@ def central_path() -> Explorer:
         return Scene(
             [
                 Panel("Level lines of t·f + φ", ACROSS, UP, plane, equal=True),
-                Panel("The gap", T_AXIS, Axis("f(x*(t)) − f*", 1e-4, 1e3, log=True), curves),
+                Panel("The gap", T_AXIS, Axis("f(x⋆(t)) − f⋆", 1e-4, 1e3, log=True), curves),
             ],
             Verdict(
                 f"The gap is {pretty(gaps[i])}. With p = {p} inequalities, "
@@ -134,7 +134,7 @@ def central_path() -> Explorer:
 
 
 def forces() -> Explorer:
-    """The push of each wall on x*(t), which is its multiplier."""
+    """The push of each wall on x⋆(t), which is its multiplier."""
     room = _room()
     touching = np.isclose(room.G @ CORNERS[np.argmin(CORNERS @ room.c)], room.h)
     colours = dict(zip(np.flatnonzero(touching).tolist(), (GREEN, ORANGE), strict=True))
@@ -153,7 +153,7 @@ def forces() -> Explorer:
                 Arrow([x, x - 1.25 * u[j] * normal] if u[j] > 0.03 else [x, x], color=colour),
             ]
             curves.append(Line(graph(TS, room.duals[:, j]), label, colour))
-        plane += [Arrow([x, x - 1.25 * room.c], "pull −c", BLUE), Dots(x, "x*(t)", RED, size=11)]
+        plane += [Arrow([x, x - 1.25 * room.c], "pull −c", BLUE), Dots(x, "x⋆(t)", RED, size=11)]
         lower = pretty(-room.h @ u, 4)
         return Scene(
             [

@@ -70,7 +70,7 @@ def _panel(panel: Panel | Picture | Table) -> dict[str, Any]:
             for mark in panel.marks
         ],
         "legend": [
-            [mark.label, mark.color, _swatch(mark)]
+            [mark.label, mark.color, _swatch(mark), _fill(mark)]
             for mark in panel.marks
             if mark.label and not isinstance(mark, Text)
         ],
@@ -106,7 +106,7 @@ def _style(mark: Mark) -> dict[str, Any]:
             marker = {"color": color, "size": mark.size, "symbol": symbol, "line": edge}
             return {"mode": "markers", "marker": marker}
         case Area():
-            fill = {"fill": "toself", "fillcolor": f"{color[:7]}{round(255 * mark.opacity):02x}"}
+            fill = {"fill": "toself", "fillcolor": _fill(mark)}
             return {"mode": "lines", "line": {"color": color, "width": mark.width}, **fill}
         case Arrow():
             return {"mode": "lines", "line": {"color": color, "width": mark.width}, "arrow": True}
@@ -114,6 +114,10 @@ def _style(mark: Mark) -> dict[str, Any]:
             text = {"text": f" {_as_text(mark.label)} ", "textposition": _SIDES[mark.side]}
             return {"mode": "text", "textfont": {"color": color}, **text}
     raise TypeError(f"cannot draw a {type(mark).__name__}")
+
+
+def _fill(mark: Mark) -> str:
+    return f"{mark.color[:7]}{round(255 * mark.opacity):02x}" if isinstance(mark, Area) else ""
 
 
 def _swatch(mark: Mark) -> str:

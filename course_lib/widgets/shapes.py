@@ -40,9 +40,14 @@ def stems(x: ArrayLike, y: ArrayLike) -> Array:
     return np.stack([tops * [1, 0], tops, tops * np.nan], axis=1).reshape(-1, 2)
 
 
+def direction(degrees: ArrayLike) -> Array:
+    """The unit vector at this angle; a row for each, if there are several."""
+    angle = np.radians(degrees)
+    return np.stack([np.cos(angle), np.sin(angle)], axis=-1)
+
+
 def circle(center: ArrayLike = (0, 0), radius: float = 1.0, n: int = 97) -> Array:
-    angle = np.linspace(0, 2 * np.pi, n)
-    return np.asarray(center) + radius * graph(np.cos(angle), np.sin(angle))
+    return np.asarray(center) + radius * direction(np.linspace(0, 360, n))
 
 
 def outline(C: Indicator, far: float = 1e3) -> Array:
@@ -74,6 +79,10 @@ def level_lines(
     """Level lines of f over the two axes. This takes n² calls of f: do it once, not per frame."""
     xs, ys = np.linspace(x.lo, x.hi, n), np.linspace(y.lo, y.hi, n)
     heights = [[f(np.array([s, t])) for s in xs] for t in ys]
+    return Line(contours(xs, ys, heights, levels), color=FAINT, width=1)
+
+
+def contours(xs: Array, ys: Array, heights: ArrayLike, levels: ArrayLike) -> Array:
+    """Level lines of heights that are tabulated on a grid, with a row for each of `ys`."""
     tracer = contourpy.contour_generator(xs, ys, heights, line_type="Separate")
-    pieces = [np.asarray(piece) for level in np.ravel(levels) for piece in tracer.lines(level)]
-    return Line(joined(pieces), color=FAINT, width=1)
+    return joined(np.asarray(piece) for level in np.ravel(levels) for piece in tracer.lines(level))

@@ -19,5 +19,6 @@ def show_source(code: Any, docstring: bool = True) -> Any:
             if isinstance(argument, ast.arg):
                 argument.annotation = None
         head = f"def {node.name}({ast.unparse(node.args)}):"
+        head = textwrap.fill(head, 88, subsequent_indent=" " * (head.index("(") + 1))
     start = first.end_lineno if ast.get_docstring(node) and not docstring else first.lineno - 1
     return Markdown("\n".join(["````python", head, *lines[start:], "````"]))

@@ -3,6 +3,8 @@
 The blue is lightened and the black is a grey, so that all show on light and dark backgrounds.
 """
 
+from collections.abc import Iterable
+
 BLUE = "#1F86D0"
 ORANGE = "#E69F00"
 GREEN = "#009E73"
@@ -30,3 +32,8 @@ def pretty(value: float, digits: int = 3) -> str:
     elif exponent:
         mantissa = f"{mantissa}·{power_of_ten(int(exponent))}".removeprefix("1·")
     return mantissa.replace("-", "−").replace("inf", "∞")
+
+
+def pretty_point(point: Iterable[float]) -> str:
+    """A point for a sentence, to two decimals: (0.5, −1)."""
+    return f"({', '.join(pretty(round(float(entry), 2)) for entry in point)})"

@@ -134,9 +134,9 @@ class PanelView {
     if (String(entries) === this.entries) return;
     this.entries = String(entries);
     this.legend.replaceChildren();
-    for (const [label, color, swatch] of entries) {
+    for (const [label, color, swatch, background] of entries) {
       const entry = add(this.legend, "span", "cl-entry");
-      add(entry, "span", `cl-swatch cl-${swatch}`).style.color = color;
+      Object.assign(add(entry, "span", `cl-swatch cl-${swatch}`).style, { color, background });
       add(entry, "span", "", label);
     }
   }
