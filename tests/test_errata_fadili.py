@@ -1,6 +1,7 @@
 """The numerical rows of docs/errata.md for Fadili's slides."""
 
 import numpy as np
+from scipy.optimize import brentq
 
 from tests.errata_oracles import (
     SHEAR,
@@ -76,3 +77,27 @@ def test_parallel_douglas_rachford_divides_by_the_weights():
     truth = grid_argmin(lambda x: half_square(x) + half_square(x - 1))
     assert limit(weights) == near(0.9)
     assert [limit(1 / weights), truth] == near([0.5, 0.5])
+
+
+def test_prox_of_a_composition_is_slower_than_one_over_k():
+    def update(u, _):
+        """The gradient step goes to (0, b), whose projection is (t⁴, t) with t + 4t⁷ = b."""
+        t = brentq(lambda t: t + 4 * t**7 - u[1], 0, 1, xtol=1e-15)
+        return np.array([t**4, t])
+
+    duals = orbit(update, np.ones(2), 10_000)
+    assert duals[1, 1] == near(grid_argmin(lambda t: t**8 + (t - 1) ** 2))
+    errors = duals[:, 0]  # p = −Aᵀu, and the prox is 0, since F∘A is the indicator of x ≤ 0
+    assert [100 * errors[100], 10_000 * errors[10_000]] == near([0.57, 2.6], 0.02)
+
+
+def test_fista_steps_must_stay_away_from_zero():
+    def limit(step):
+        def update(pair, j):
+            (before, x), k = pair, j + 1
+            return x, (1 - step(k)) * (x + (k - 1) / (k + 2) * (x - before))
+
+        return orbit(update, (1, 1), 20_000)[-1, 1]
+
+    assert limit(lambda k: 2.0 ** (-k - 2)) == near(0.574)
+    assert limit(lambda k: 0.125) == near(grid_argmin(half_square))
