@@ -70,14 +70,19 @@ def prox_of_smooth(f: Function, x: Array, step: float) -> Array:
     return z.reshape(x.shape)
 
 
-def prox_of_max_affine(A: Array, b: Array, x: Array, step: float) -> tuple[Array, Array]:
+def prox_of_max_affine(
+    A: Array, b: Array, x: Array, step: float, start: Array | None = None
+) -> tuple[Array, Array]:
     """The prox of max(Az + b), which is x − step·Aᵀθ, and the weights θ of the pieces.
 
     An active-set method: add the highest piece, then make the pieces in use equally high.
+    `start` holds the weights that were found before the last pieces were added.
     """
-    heights, theta = A @ x + b, np.zeros(len(b))
-    theta[heights.argmax()] = 1
-    repeats = 0
+    heights, theta, repeats = A @ x + b, np.zeros(len(b)), 0
+    if start is None:
+        theta[heights.argmax()] = 1
+    else:
+        theta[: len(start)] = start
     for _ in range(50 + 5 * len(b)):
         at_prox = heights - step * (A @ (theta @ A))
         new = at_prox.argmax()
@@ -103,7 +108,7 @@ def prox_of_max_affine(A: Array, b: Array, x: Array, step: float) -> tuple[Array
 
 def prox_by_cuts(f: Function, x: Array, step: float) -> Array:
     """The bundle method: take the prox of a maximum of tangents, add the tangent there, repeat."""
-    z, previous, shortfall = x.astype(float), x, np.inf
+    z, previous, shortfall, theta = x.astype(float), x, np.inf, None
     slopes: list[Array] = []
     offsets: list[float] = []
     for _ in range(300 + 50 * x.size):
@@ -122,7 +127,9 @@ def prox_by_cuts(f: Function, x: Array, step: float) -> Array:
                 break
         slopes.append(slope)
         offsets.append(value - slope @ z.ravel())
-        flat, _ = prox_of_max_affine(np.array(slopes), np.array(offsets), x.ravel(), step)
+        flat, theta = prox_of_max_affine(
+            np.array(slopes), np.array(offsets), x.ravel(), step, theta
+        )
         z, previous = flat.reshape(x.shape), z
     if step * shortfall > (BUNDLE * max(norm(x), norm(z))) ** 2:
         raise gave_up(f)
