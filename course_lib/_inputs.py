@@ -2,6 +2,7 @@
 
 import math
 import numbers
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]
 Shape = tuple[int, ...]
+
+EPS = float(np.finfo(float).eps)
 
 
 class NotFiniteError(ValueError):
@@ -92,6 +95,11 @@ def whole(value: Any, name: str, least: int = 0) -> int:
     return int(result)
 
 
+def require_one_of(value: Any, name: str, options: Iterable[str]) -> None:
+    if not isinstance(value, str) or value not in options:
+        raise ValueError(f"{name} must be one of {list(options)}, got {value!r:.60}")
+
+
 def array_shape(value: Any) -> Shape:
     """A length, or a sequence of lengths, as a shape."""
     return tuple(whole(n, "a length", 1) for n in (value if np.iterable(value) else [value]))
@@ -104,3 +112,9 @@ def norm(x: Array) -> float:
         return math.sqrt(squared)
     largest = float(np.max(np.abs(x)))  # the squares may have overflowed or underflowed
     return largest * float(np.linalg.norm(x / largest)) if 0 < largest < math.inf else largest
+
+
+def row_lengths(A: Array) -> Array:
+    """The norms of the rows, to divide by: that of a zero row counts as 1."""
+    lengths = np.linalg.norm(A, axis=1)
+    return np.where(lengths > 0, lengths, 1)

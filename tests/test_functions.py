@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from course_lib import functions as fn
+from course_lib.operators import Convolution, Gradient, Identity, Mask
 from tests.function_zoo import FUNCTIONS, ZOO, A, b, labels, z
 
 SMOOTH = [ZOO[name].f for name in ("SquaredNorm", "Quadratic, singular", "LeastSquares", "Affine")]
@@ -187,3 +188,29 @@ def test_prints_as_latex():
 def test_errors_name_the_cause(call, message):
     with pytest.raises((ValueError, TypeError, fn.UnavailableError), match=message):
         call()
+
+
+def test_no_wrong_conjugate_for_a_sum_that_is_not_convex():
+    """On paper it is max(0, u²/2 − 1); the rule for convex terms would give u²/2."""
+    with pytest.raises(fn.UnavailableError, match="not convex"):
+        (fn.NormL0() + fn.SquaredNorm()).conjugate()
+    tilted = (fn.NormL0() + fn.Affine(2)).conjugate()  # this rule needs no convexity
+    assert (tilted([2]), tilted([1])) == (0, np.inf)
+
+
+@pytest.mark.parametrize(
+    "K",
+    [
+        Convolution([[1, 6, 2], [0, 1, 0]], (4, 5, 3)),
+        Convolution([1, 1, 1], 6),  # singular, though rounding hides it
+        Mask([True, False]),
+        Identity((2, 3)),
+        Gradient((3, 4)),
+    ],
+    ids=repr,
+)
+def test_strong_convexity_of_an_image_fit_needs_no_matrix(K, monkeypatch):
+    least = np.linalg.svd(K.to_array(), compute_uv=False)[-1]
+    monkeypatch.setattr(K, "to_array", None)
+    mu = fn.LeastSquares(K, np.zeros(K.out_shape)).strong_convexity
+    assert mu == pytest.approx(least**2 if least > 1e-12 else 0, rel=1e-12, abs=0)

@@ -25,6 +25,7 @@ class Function(ABC):  # noqa: B024 - a subclass writes either _value or _value_w
     """A closed, proper, convex function of an array, with values in ℝ ∪ {+∞}.
 
     The public methods check their input and call the formulas: `_value`, `_grad`, `_prox`, ….
+    The underscore hides these from users. The library calls them on input that it has checked.
     """
 
     shape: Shape | None = None  # the shape that x must have; None if any will do

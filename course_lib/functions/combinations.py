@@ -28,8 +28,9 @@ class Sum(Combination):
         super().__init__([f, g])
         self.f, self.g, self.shape = f, g, common_shape(f.shape, g.shape)
         self._isotropic = f._isotropic and g._isotropic
-        self._round_term = (f, g) if g._isotropic else (g, f) if f._isotropic else None
-        if not self._round_term:
+        # The two terms with the isotropic one last, if there is one.
+        self._isotropic_split = (f, g) if g._isotropic else (g, f) if f._isotropic else None
+        if not self._isotropic_split:
             self.accuracy = max(self.accuracy, solvers.ITERATIVE)
 
     @property
@@ -64,8 +65,8 @@ class Sum(Combination):
         return self.f._subdifferential(x, noise) + self.g._subdifferential(x, noise)
 
     def _prox(self, x: Array, step: float) -> Array:
-        if self._round_term:
-            other, q = self._round_term  # q(x) = (μ/2)‖x‖² + ⟨c, x⟩ + constant
+        if self._isotropic_split:
+            other, q = self._isotropic_split  # q(x) = (μ/2)‖x‖² + ⟨c, x⟩ + constant
             c, shrink = q._grad(np.zeros_like(x)), 1 + step * q.strong_convexity
             return other._prox((x - step * c) / shrink, step / shrink)
         require_convex(self, "The prox of a sum")
@@ -73,12 +74,14 @@ class Sum(Combination):
         return solvers.without_dust(z, z if step > 1 else x, 1e-13)
 
     def conjugate(self) -> Function:
-        if not self._round_term:
+        if not self._isotropic_split:
             return Conjugate(self)
-        other, q = self._round_term
+        other, q = self._isotropic_split
         zero, mu = np.zeros(self.shape or ()), q.strong_convexity
         if self.shape is None and q._value(zero) != q._value(np.zeros(2)):
             return Conjugate(self)  # the constant in q depends on the size of x
+        if mu:  # the envelope of the conjugate sees only the convex hull of the other term
+            require_convex(other, "The conjugate of this sum")
         star = other.conjugate().envelope(mu) if mu else other.conjugate()
         return (star.shift(q._grad(zero)) if q._grad(zero).any() else star) - q._value(zero)
 

@@ -55,7 +55,7 @@ class ScaledSet(Scaled, Indicator):
 
 def as_set(C: object) -> Indicator:
     if not isinstance(C, Indicator):
-        raise TypeError(f"C must be a set, such as fn.IndBox(0, 1), got {C}")
+        raise TypeError(f"C must be a set, such as fn.IndBox(0, 1), got {C!r:.60}")
     return C
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._inputs import Array, finite_array, frozen, norm, number, shown
+from course_lib._inputs import Array, finite_array, frozen, norm, number, row_lengths, shown
 from course_lib.functions import solvers
 from course_lib.functions.base import Function, grouped, rounding
 from course_lib.functions.indicators import Indicator
@@ -25,8 +25,7 @@ class IndAffine(Indicator):
     def __init__(self, A: Any, b: ArrayLike) -> None:
         self.A, self.b = _system(A, b)
         self.shape = self.A.shape[1:]
-        size = np.linalg.norm(self.A, axis=1)
-        size[size == 0] = 1
+        size = row_lengths(self.A)
         A, b = self.A / size[:, None], self.b / size
         U, s, Vt = np.linalg.svd(A, full_matrices=False)
         kept = without_noise(s) > 0
@@ -66,8 +65,7 @@ class IndPolyhedron(Indicator):
     def __init__(self, A: Any, b: ArrayLike) -> None:
         self.A, self.b = _system(A, b)
         self.shape = self.A.shape[1:]
-        size = np.linalg.norm(self.A, axis=1)
-        size[size == 0] = 1
+        size = row_lengths(self.A)
         self._normals, self._offsets = self.A / size[:, None], self.b / size
         self._project(np.zeros(self.shape))  # raises if the set is empty
 

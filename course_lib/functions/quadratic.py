@@ -177,7 +177,7 @@ def without_noise(spectrum: Array) -> Array:
 class LeastSquares(Degree2):
     """½‖Ax − b‖². A may be an array, a sparse matrix, a `LinearOperator` or an `Operator`."""
 
-    # The prox, the conjugate and μ come from a dense SVD of A, up to this many entries.
+    # Up to this many entries, a dense SVD of A supplies what has no formula. Beyond, μ counts as 0.
     _SVD_LIMIT = 4_000_000
 
     def __init__(self, A: Any, b: ArrayLike) -> None:
@@ -195,7 +195,10 @@ class LeastSquares(Degree2):
     def strong_convexity(self) -> float:
         if self._unknowns > self.b.size or not self._small:
             return 0.0
-        return float(self._svd[1][-1] ** 2)
+        if self.A._spectrum is None:
+            return float(self._svd[1][-1] ** 2)
+        singular_values = np.resize(np.sqrt(self.A._spectrum), self._unknowns)
+        return float(without_noise(singular_values).min() ** 2)
 
     @cached_property
     def _svd(self) -> tuple[Array, Array, Array]:

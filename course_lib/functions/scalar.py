@@ -158,10 +158,7 @@ class Scalar(Function):
             steepening = np.abs(slope[edge] - self._slope(x, side, 100 * h)[edge])
             if np.any(steepening > 0.05 * (1 + np.abs(slope[edge]))):
                 return Empty(x.shape)  # a vertical tangent
-        with np.errstate(invalid="ignore"):
-            middle = (left + right) / 2
-            smooth = np.isfinite(middle) & (right - left <= 1e-4 * (1 + np.abs(middle)))
-        return box(np.where(smooth, middle, left), np.where(smooth, middle, right))
+        return _intervals(left, right)
 
     def _grad(self, x: Array) -> Array:
         slopes = self._slopes(x.astype(float), self._noise(x))
@@ -175,13 +172,18 @@ class Scalar(Function):
         for side in (-1, 1):
             t, endless = self._argmin(lambda t, side=side: -(u + side * h) * t, u)  # type: ignore[misc]
             ends.append(np.where(endless, side * np.inf, t))
-        with np.errstate(invalid="ignore"):
-            middle = (ends[0] + ends[1]) / 2
-            single = np.isfinite(middle) & (ends[1] - ends[0] <= 1e-4 * (1 + np.abs(middle)))
-        return box(np.where(single, middle, ends[0]), np.where(single, middle, ends[1]))
+        return _intervals(*ends)
 
     def _latex(self, x: str) -> str:
         return rf"\textstyle\sum \varphi({x})"
 
     def __repr__(self) -> str:
         return "Scalar(phi)"
+
+
+def _intervals(lo: Array, hi: Array) -> ConvexSet:
+    """[lo, hi] for each entry, or just its middle where the ends differ by numerical error only."""
+    with np.errstate(invalid="ignore"):
+        middle = (lo + hi) / 2
+        single = np.isfinite(middle) & (hi - lo <= 1e-4 * (1 + np.abs(middle)))
+    return box(np.where(single, middle, lo), np.where(single, middle, hi))

@@ -2,7 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +17,8 @@ DENSE_LIMIT = 500
 class Operator(ABC):
     """A linear map K from arrays of `in_shape` to arrays of `out_shape`.
 
-    `K @ x` applies it, `K.T @ y` applies its adjoint, and `K.norm` bounds it.
+    `K @ x` applies it, `K.T @ y` applies its adjoint, and `K.norm` bounds it. As for a
+    `Function`, the methods with an underscore are for input that has been checked.
     """
 
     in_shape: Shape
@@ -64,13 +66,34 @@ class Operator(ABC):
         return self._solve(nonnegative(weight, "weight"), real_array(r, "r", self.in_shape))
 
     def _solve(self, weight: float, r: Array) -> Array:
+        flat = self._conjugate_gradients(weight, r.ravel(), rtol=1e-12)
+        return flat.reshape(r.shape).astype(r.dtype)
+
+    def _conjugate_gradients(self, weight: float, r: Array, rtol: float) -> Array:
         from scipy.sparse.linalg import LinearOperator, cg
 
         system = LinearOperator((r.size,) * 2, lambda v: v + weight * self._normal(v), dtype=float)
-        x, failed = cg(system, r.astype(float).ravel(), rtol=1e-12)
+        x, failed = cg(system, r.astype(float), rtol=rtol)
         if failed:
             raise ArithmeticError("I + weight·KᵀK is too ill-conditioned: take a smaller step")
-        return x.reshape(r.shape).astype(r.dtype)
+        return x
+
+    def _solver(self) -> Callable[[Array], Array]:
+        """r ↦ (I + KᵀK)⁻¹r on flat arrays, to rounding. What can be is factorised once, here."""
+        if math.prod(self.in_shape) <= DENSE_LIMIT:
+            return self._cholesky()
+        return partial(self._conjugate_gradients, 1.0, rtol=1e-14)
+
+    def _cholesky(self) -> Callable[[Array], Array]:
+        from scipy.linalg import cho_factor, cho_solve
+
+        factor = cho_factor(np.eye(math.prod(self.in_shape)) + self.gram())
+        return partial(cho_solve, factor, check_finite=False)
+
+    @cached_property
+    def _spectrum(self) -> Array | None:
+        """The eigenvalues of KᵀK, if a formula gives them; not always with their repeats."""
+        return None
 
     def gram(self) -> Array:
         """KᵀK as a dense matrix, acting on flattened arrays."""

@@ -125,8 +125,12 @@ class Convolution(Operator):
     def norm(self) -> float:
         return float(np.abs(self._transfer).max())
 
+    @cached_property
+    def _spectrum(self) -> Array:
+        return np.abs(self._transfer) ** 2
+
     def _solve(self, weight: float, r: Array) -> Array:
-        return self._filter(r, 1 / (1 + weight * np.abs(self._transfer) ** 2))
+        return self._filter(r, 1 / (1 + weight * self._spectrum))
 
 
 class Mask(Operator):
@@ -155,6 +159,10 @@ class Mask(Operator):
     @cached_property
     def norm(self) -> float:
         return float(self.known.any())
+
+    @cached_property
+    def _spectrum(self) -> Array:
+        return self.known.astype(float)
 
     def _solve(self, weight: float, r: Array) -> Array:
         return np.where(self.known, r / (1 + weight), r)

@@ -1,5 +1,6 @@
 """Arrays, sparse matrices and SciPy's linear operators as operators of ours."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -43,6 +44,15 @@ class Matrix(Operator):
         adjoint = object.__new__(Matrix)  # shares the entries, which are already checked
         adjoint._hold(self._transpose)
         return adjoint
+
+    def _solver(self) -> Callable[[Array], Array]:
+        from scipy import sparse
+        from scipy.sparse.linalg import splu
+
+        if sparse.issparse(self._matrix):
+            A = self._matrix.astype(float)
+            return splu(sparse.csc_matrix(sparse.identity(A.shape[1]) + A.T @ A)).solve
+        return self._cholesky() if isinstance(self._matrix, np.ndarray) else super()._solver()
 
     def to_array(self) -> Array:
         return self._matrix if isinstance(self._matrix, np.ndarray) else super().to_array()
