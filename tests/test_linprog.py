@@ -293,8 +293,8 @@ def test_a_false_claim_is_caught(monkeypatch, spoil, scale):
         ({"b_eq": [1]}, "b_eq is given without A_eq"),
         ({"bounds": [(0, 1)] * 3}, "one pair .* or 2 such pairs"),
         ({"bounds": (0, np.nan)}, "bounds contains NaN"),
-        ({"method": "highs"}, "'simplex' or 'barrier'"),
-        ({"rule": "best"}, "'dantzig' or 'bland'"),
+        ({"method": "highs"}, "method must be one of .'simplex', 'barrier'"),
+        ({"rule": "best"}, "rule must be one of .'dantzig', 'bland'"),
         ({"c": np.ones(10**5), "A_eq": sparse.eye(10**5), "b_eq": np.ones(10**5)}, "too large"),
     ],
 )

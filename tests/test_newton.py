@@ -252,6 +252,7 @@ def test_newtons_bounds_hold(seed):
 def test_bounds_on_paper():
     assert_allclose(alg.bounds.newton_distance([0, 1, 2], 1, 1, 1), [1, 1 / 2, 1 / 8])
     assert_allclose(alg.bounds.damped_newton_gap([0, 1], 1, 2, 32), [32, 29])
+    assert_allclose(alg.bounds.damped_newton_gap(1, 1 + 1e-15, 1, 8), 5)  # μ = L, up to rounding
 
 
 def test_bfgs_is_superlinear():

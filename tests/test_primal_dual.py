@@ -230,6 +230,11 @@ def test_tseng_takes_a_plain_function():
     assert result.status == "converged" and result.x == pytest.approx(np.maximum(y, 0), abs=1e-6)
 
 
+def test_tseng_does_not_take_a_swallowed_step_for_a_solution():
+    B = alg.LinearMonotone([[1]], [-1])  # its only zero is 1
+    assert cl.run(alg.tseng(fn.Zero(), B, [1.00001], 1e-12), 20).status == "max_iter"
+
+
 def test_monotone_methods_do_not_converge_falsely_on_a_rotation():
     B = alg.LinearMonotone.saddle([[1]])
     statuses = [cl.run(alg.tseng(fn.Zero(), B, [1, 1], step)).status for step in (1e-20, 1, 1.2)]

@@ -191,6 +191,18 @@ def test_graph_projection_is_least_squares(form, shape):
     assert np.allclose(np.concatenate(alg.graph_projection(form(A))(x, y)), [*best, *A @ best])
 
 
+@pytest.mark.parametrize("step", [1e-20, 1e-6, 1])
+def test_the_step_makes_no_difference_to_a_constant_and_a_set(step):
+    result = cl.run(alg.douglas_rachford(fn.Zero(), fn.IndBox(0, 1), [3, -2], step))
+    assert (result.status, result.n_iter, list(result.x)) == ("converged", 2, [1, 0])
+
+
+def test_the_factor_takes_constants_that_are_equal_up_to_rounding():
+    assert alg.bounds.douglas_rachford_factor(1, 1, 1 + 1e-15, 1) == pytest.approx(1 / 2)
+    with pytest.raises(ValueError, match="swapped"):
+        alg.bounds.douglas_rachford_factor(1, 1, 2, 1)
+
+
 def test_graph_projection_without_a_matrix():
     d = np.linspace(0, 3, 600)
     x, _ = alg.graph_projection(aslinearoperator(sparse.diags(d)))(np.ones(600), d)

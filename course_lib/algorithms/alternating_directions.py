@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
-from course_lib._inputs import positive
+from course_lib._inputs import positive, require_one_of
 from course_lib.algorithms.coupled_problem import Splitting
 from course_lib.algorithms.iterate import Iterate, algorithm
 from course_lib.algorithms.subproblems import Subproblem
@@ -33,8 +33,7 @@ def admm(
     proxes, and needs τγ‖K‖² < 1. Of the penalty γ and the step τ, each sets the other's default.
     To stay at a solution, or to resume near one, pass its multiplier as u0.
     """
-    if form not in ("primal", "dual", "preconditioned"):
-        raise ValueError(f'form must be "primal", "dual" or "preconditioned", got {form!r}')
+    require_one_of(form, "form", ("primal", "dual", "preconditioned"))
     problem = Splitting(f, g, K, x0, u0)
     gamma = None if penalty is None else positive(penalty, "penalty")
     if form == "primal":

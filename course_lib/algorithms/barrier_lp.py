@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._inputs import Array, finite_array
+from course_lib._inputs import EPS, Array, finite_array, row_lengths
 from course_lib.algorithms.barrier_start import NO_INTERIOR
-from course_lib.algorithms.centring import EPS, Equalities, lengths, linear_rows
+from course_lib.algorithms.centring import Equalities, linear_rows
 from course_lib.algorithms.iterate import Breakdown
 
 GROWTH = 20.0  # the factor μ
@@ -70,7 +70,7 @@ def balance(matrix: Array, rhs: Array) -> tuple[Array, Array]:
         row_shifts = -(logs.sum(axis=1) + used @ shifts) / np.maximum(used.sum(axis=1), 1)
         shifts = -(logs.sum(axis=0) + row_shifts @ used) / np.maximum(used.sum(axis=0), 1)
     columns = np.exp(shifts)
-    rows = 1 / lengths(matrix * columns)
+    rows = 1 / row_lengths(matrix * columns)
     distances = np.abs(rows * rhs)[used.any(axis=1)]
     distances = np.sort(distances[distances > 0])
     unit = distances[(len(distances) - 1) // 2] if len(distances) else 1.0

@@ -7,11 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._inputs import Array, finite_array, norm
+from course_lib._inputs import EPS, Array, finite_array, norm, row_lengths
 from course_lib.algorithms.iterate import Breakdown
 from course_lib.functions import Function
-
-EPS = float(np.finfo(float).eps)
 
 
 def linear_rows(
@@ -28,17 +26,11 @@ def linear_rows(
     return matrix, finite_array(r, names[1], (len(matrix),)).astype(float)
 
 
-def lengths(rows: Array) -> Array:
-    """The norm of each row, with 1 in place of 0, to divide by."""
-    norms = np.linalg.norm(rows, axis=1)
-    return np.where(norms > 0, norms, 1)
-
-
 class Equalities:
     """Ax = b, whose rows may be redundant. The columns of Z span the null space of A."""
 
     def __init__(self, A: Array, b: Array) -> None:
-        self.A, self.b, self.units = A, b, lengths(A)
+        self.A, self.b, self.units = A, b, row_lengths(A)
         U, values, Vt = np.linalg.svd(A / self.units[:, None])
         rank = int(np.sum(values > 10 * EPS * max(A.shape) * values.max(initial=0)))
         self.Z = Vt[rank:].T

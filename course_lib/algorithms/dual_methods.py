@@ -13,11 +13,11 @@ from numpy.typing import ArrayLike
 
 from course_lib._inputs import Array, finite_array, norm, positive
 from course_lib.algorithms.dual_problem import FenchelDual
-from course_lib.algorithms.iterate import Iterate, algorithm
+from course_lib.algorithms.iterate import Iterate, algorithm, dual_start
 from course_lib.algorithms.steps import Schedule, Steps
 from course_lib.functions import Function, IndBallL2Inf, SquaredNorm, Zero
 from course_lib.functions.base import as_function
-from course_lib.operators import Gradient, Operator
+from course_lib.operators import Gradient
 
 
 @algorithm
@@ -85,7 +85,7 @@ def chambolle(
     grad, discs = Gradient(y.shape, colour), IndBallL2Inf(lam)
     safe = 1 / (4 * (y.ndim - colour))
     tau = safe if step is None else positive(step, "step")
-    u = discs.project(_start(u0, grad, y.dtype))
+    u = discs.project(dual_start(u0, grad, y.dtype))
     x = y + grad.divergence(u)
     yield Iterate(x, u=u)
     while True:
@@ -127,17 +127,11 @@ def prox_by_duality(
         yield Iterate(x, to_x_units * steps.residual(previous, u, tau), u=u, step=tau)
 
 
-def _start(u0: ArrayLike | None, K: Operator, dtype: Any = float) -> Array:
-    if u0 is None:
-        return np.zeros(K.out_shape, dtype)
-    return finite_array(u0, "u0", K.out_shape).copy()
-
-
 def _prepare(
     problem: FenchelDual, u0: ArrayLike | None, step: Schedule | None
 ) -> tuple[Array, Steps, float]:
     """The start, the steps, and ‖K‖/μ: how far x can move when u moves by 1."""
-    K, mu, u = problem.K, problem.f.strong_convexity, _start(u0, problem.K)
+    K, mu, u = problem.K, problem.f.strong_convexity, dual_start(u0, problem.K)
     problem.recover(u)  # refuses an f that is not strongly convex
     L = K.norm**2 / mu or 1.0
     # Residuals are measured against the step 1/L, so Steps needs only a function with that L.

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from course_lib._inputs import Array, finite_array, nonnegative, norm
+from course_lib.algorithms.iterate import require_shape
 from course_lib.functions import Function, IndBox, UnavailableError
-from course_lib.functions.base import as_function, require_convex
+from course_lib.functions.base import require_convex
 from course_lib.operators import as_operator
 
 
@@ -16,11 +17,11 @@ class FenchelDual:
     """Minimise F(x) = f(x) + g(Kx); maximise D(u) = −f*(−Kᵀu) − g*(u)."""
 
     def __init__(self, f: Function, g: Function, K: Any) -> None:
-        self.f, self.g, self.K = as_function(f, "f"), as_function(g, "g"), as_operator(K, "K")
-        for name, h, shape in [("f", f, self.K.in_shape), ("g", g, self.K.out_shape)]:
+        self.f, self.g, self.K = f, g, as_operator(K, "K")
+        require_shape(self.K.in_shape, "K's argument", f=f)
+        require_shape(self.K.out_shape, "Kx", g=g)
+        for h in (f, g):
             require_convex(h, "The dual problem")
-            if h.shape not in (None, shape):
-                raise ValueError(f"{name} = {h} needs shape {h.shape}, but K offers it {shape}")
         self.f_star, self.g_star = f.conjugate(), g.conjugate()
 
     def primal(self, x: ArrayLike) -> float:

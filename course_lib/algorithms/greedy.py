@@ -42,7 +42,8 @@ def omp(A: Any, y: ArrayLike, sparsity: int) -> Iterator[Iterate]:
         support.append(j)
         Q[:, k], R[: k + 1, k] = _orthogonalise(A[:, j], Q[:, :k])
         r = r - (Q[:, k] @ r) * Q[:, k]
-        x[support] = solve_triangular(R[: k + 1, : k + 1], y @ Q[:, : k + 1], check_finite=False)
+        used = slice(k + 1)
+        x[support] = solve_triangular(R[used, used], y @ Q[:, used], check_finite=False)
         yield fit.iterate(x, r, atom=j)
     if not support:  # let `run` judge x = 0 too
         yield fit.iterate(x, r)

@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._inputs import Array, finite_array, nonnegative, norm
+from course_lib._inputs import Array, finite_array, nonnegative, norm, require_one_of
 from course_lib.functions.base import Function, as_function, common_shape
 
 
@@ -27,8 +27,7 @@ class WithErrors(Function):
         direction: ArrayLike | None = None,
         seed: int = 0,
     ) -> None:
-        if on not in ("prox", "grad"):
-            raise ValueError(f'on must be "prox" or "grad", got {on!r}')
+        require_one_of(on, "on", ("prox", "grad"))
         self.exact, self.on, self.calls = as_function(f, "f"), on, 0
         self.size, self.decay = nonnegative(size, "size"), nonnegative(decay, "decay")
         self.shape, self.convex = f.shape, f.convex

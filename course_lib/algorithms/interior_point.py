@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._inputs import Array, norm, number, positive
+from course_lib._inputs import Array, norm, number, positive, row_lengths
 from course_lib.algorithms.barrier_start import interior_start
-from course_lib.algorithms.centring import Equalities, Inequalities, centre, lengths, linear_rows
+from course_lib.algorithms.centring import Equalities, Inequalities, centre, linear_rows
 from course_lib.algorithms.iterate import Breakdown, Iterate, algorithm, starting_point
 from course_lib.functions import Function
 
@@ -81,6 +81,6 @@ def central_path(
 
 def first_t(f: Function, walls: Inequalities, x: Array) -> float:
     """A t for which p/t is about the variation of f between x and the walls."""
-    length = max(norm(x), float(np.median(walls.slacks(x) / lengths(walls.jacobian(x)))))
+    length = max(norm(x), float(np.median(walls.slacks(x) / row_lengths(walls.jacobian(x)))))
     variation = norm(f.grad(x)) * length + np.diag(f.hessian(x)).mean() * length**2
     return len(walls) / (abs(float(variation)) or 1.0)

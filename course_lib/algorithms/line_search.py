@@ -6,11 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._inputs import Array, finite_array, norm, positive
+from course_lib._inputs import EPS, Array, finite_array, norm, positive
 from course_lib.algorithms.iterate import Breakdown, Iterate, starting_point
 from course_lib.functions import Function
 
-EPS = float(np.finfo(float).eps)
 TRIALS = 100
 
 

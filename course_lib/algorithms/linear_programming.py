@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from course_lib._inputs import Array, whole
-from course_lib.algorithms.pivoting import check_rule, two_phases
+from course_lib._inputs import Array, require_one_of, whole
+from course_lib.algorithms.barrier_lp import solve_inequality_form
+from course_lib.algorithms.pivoting import RULES, two_phases
 from course_lib.algorithms.standard_form import LinearProgram, balance, read_program, standardise
 
 CLAIMS = ("optimal", "infeasible", "unbounded")
@@ -85,9 +86,8 @@ def linprog(
     "optimal", "infeasible" and "unbounded" are verified: each equation or inequality of the proof
     holds to within 1e-9 (barrier: 1e-7) of the size of its own terms, whatever the units.
     """
-    if method not in TOLERANCE:
-        raise ValueError(f"method must be 'simplex' or 'barrier', got {method!r}")
-    check_rule(rule)
+    require_one_of(method, "method", TOLERANCE)
+    require_one_of(rule, "rule", RULES)
     max_pivots = whole(max_pivots, "max_pivots")
     lp = read_program(c, A_ub, b_ub, A_eq, b_eq, bounds)
     if (lp.lower > lp.upper).any():
@@ -143,8 +143,6 @@ def _simplex_attempts(lp: LinearProgram, rule: str, max_pivots: int) -> Iterator
 
 def _barrier_attempts(lp: LinearProgram, rule: str, max_pivots: int) -> Iterator[_Claim]:
     """The barrier method. If it finds no optimum to exist, the simplex method gives the proof."""
-    from course_lib.algorithms.barrier_lp import solve_inequality_form
-
     k, identity, fixed = lp.n_ub, np.eye(len(lp.c)), lp.lower == lp.upper
     below, above = np.isfinite(lp.lower) & ~fixed, np.isfinite(lp.upper) & ~fixed
     G = np.vstack([lp.A[:k], -identity[below], identity[above]])

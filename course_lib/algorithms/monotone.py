@@ -1,6 +1,5 @@
 """Maximal monotone operators, and two methods that find their zeros (chapter 13)."""
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from functools import cached_property
@@ -11,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from course_lib._inputs import Array, Shape, finite_array, frozen, norm, positive
 from course_lib.algorithms.iterate import Iterate, algorithm
-from course_lib.algorithms.steps import Schedule, Steps, schedule
+from course_lib.algorithms.steps import Schedule, Steps, schedule, stretched
 from course_lib.functions import Function, Zero
 from course_lib.functions.base import as_function, require_convex, rounding
 from course_lib.operators import as_operator
@@ -131,7 +130,7 @@ def tseng(
         push = B(z)
         p = A.resolvent(np.asarray(z - tau * push, z.dtype), tau)
         z, previous = np.asarray(p - tau * (B(p) - push), z.dtype), z
-        yield Iterate(z, _residual(previous, p, 1 / (tau * L)), p=p, step=tau)
+        yield Iterate(z, stretched(norm(p - previous), 1 / (tau * L), z), p=p, step=tau)
 
 
 def _lipschitz(B: Any, given: float | None) -> float:
@@ -140,8 +139,3 @@ def _lipschitz(B: Any, given: float | None) -> float:
     if given is None and not isinstance(B, LinearMonotone):
         raise ValueError("the Lipschitz constant of B is not known: pass it as lipschitz=...")
     return (B.lipschitz or 1.0) if given is None else positive(given, "lipschitz")
-
-
-def _residual(z: Array, p: Array, stretch: float) -> float:
-    """How far a step of 1/L would move z; unknown if rounding can swallow the step taken."""
-    return max(stretch, 1) * norm(p - z) if stretch * np.finfo(z.dtype).eps < 1e-3 else math.inf

@@ -3,16 +3,14 @@
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from course_lib._inputs import finite_array, norm
 from course_lib.algorithms.coupled_problem import Splitting
-from course_lib.algorithms.iterate import Iterate, algorithm
+from course_lib.algorithms.iterate import Iterate, algorithm, dual_start, require_shape
 from course_lib.algorithms.steps import Schedule, schedule
 from course_lib.algorithms.subproblems import Subproblem
 from course_lib.functions import Function, IndPoint
-from course_lib.functions.base import as_function
 from course_lib.operators import Operator, as_operator
 
 
@@ -26,7 +24,7 @@ def dual_ascent(
     """
     A = _checked(f, as_operator(A))
     b = finite_array(b, "b", A.out_shape)
-    u = np.zeros_like(b) if u0 is None else finite_array(u0, "u0", b.shape).copy()
+    u = dual_start(u0, A, b.dtype)
     steps = schedule(f.strong_convexity / A.norm**2 if step is None else step, "step")
     best_reply = f.conjugate().grad  # ∇f*(s) minimises f(x) − ⟨s, x⟩
     x = best_reply(-(A.T @ u))
@@ -66,8 +64,7 @@ def augmented_lagrangian(
 
 
 def _checked(f: Function, A: Operator) -> Operator:
-    if as_function(f, "f").shape not in (None, A.in_shape):
-        raise ValueError(f"A acts on shape {A.in_shape}, but f = {f} needs shape {f.shape}")
+    require_shape(A.in_shape, "A's argument", f=f)
     if not f.strong_convexity:
         raise ValueError(
             f"dual ascent needs a strongly convex f, and {f} is not known to be: "

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._inputs import Array, finite_array, norm
+from course_lib._inputs import EPS, Array, finite_array, norm
 from course_lib.algorithms.iterate import Breakdown, Iterate, algorithm
-from course_lib.algorithms.line_search import EPS, armijo_search, smooth_start, until_rounding
+from course_lib.algorithms.line_search import armijo_search, smooth_start, until_rounding
 from course_lib.functions import Function
 
 

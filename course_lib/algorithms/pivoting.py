@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._inputs import Array
+from course_lib._inputs import Array, require_one_of
 from course_lib.algorithms.tableau import Tableau, standard_data
 
 RULES = ("dantzig", "bland")
@@ -69,7 +69,7 @@ def simplex_steps(
     fractions. The data are not rescaled and the verdict is not verified, so that the steps are
     those on paper: `linprog` does both.
     """
-    check_rule(rule)
+    require_one_of(rule, "rule", RULES)
     c, A, b = standard_data(c, A, b, exact)
     if basis is None:
         steps = two_phases(c, A, b, rule, safeguard)
@@ -79,11 +79,6 @@ def simplex_steps(
             raise ValueError("basis is not feasible: B⁻¹b has a negative entry")
         steps = phase_two(tableau, rule, safeguard)
     return (replace(step, tableau=step.tableau.copy()) for step in steps)
-
-
-def check_rule(rule: str) -> None:
-    if rule not in RULES:
-        raise ValueError(f"rule must be 'dantzig' or 'bland', got {rule!r}")
 
 
 def entering_variable(tableau: Tableau, rule: str) -> int | None:

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._inputs import Array, finite_array, norm, positive
-from course_lib.algorithms.iterate import Iterate, algorithm, starting_point
+from course_lib._inputs import Array, positive
+from course_lib.algorithms.iterate import Iterate, algorithm, require_shape, starting_pair
 from course_lib.algorithms.primal_dual_steps import StepPair
+from course_lib.algorithms.residuals import residual_reports
 from course_lib.functions import Function, separable_sum
 from course_lib.functions.base import as_function
 from course_lib.operators import Operator, Stack, as_operator
@@ -49,8 +50,9 @@ def pdhg(
         u_new = g_star.prox(_plus(K @ (sigma * x_bar), u), sigma)
         slope = K.T @ u_new if smooth is None else K.T @ u_new + smooth.grad(x)
         x_new = f.prox(_plus(-tau * slope, x), tau)
-        dx, du = x_new - x, u_new - u
-        extra = _residuals(K, smooth, x_new, x_bar, u_new, dx, du, tau, sigma) if residuals else {}
+        dx, du, extra = x_new - x, u_new - u, {}
+        if residuals:
+            extra = _residuals(K, smooth, x_new, x_bar, u_new, dx, du, tau, sigma)
         x, u, x_bar = x_new, u_new, _plus(theta * dx, x_new)
         yield Iterate(x, steps.residual(x, u, dx, du), u=u, step=tau, dual_step=sigma, **extra)
 
@@ -71,20 +73,16 @@ def _one_term(g: Function | Sequence[Function], K: Any) -> tuple[Function, Opera
         terms = [_one_term(*term)[0] for term in zip(g, stack.parts, strict=True)]
         return separable_sum(terms, stack.shapes), stack
     g, K = as_function(g, "g"), as_operator(K, "K")
-    if g.shape not in (None, K.out_shape):
-        raise ValueError(f"Kx has shape {K.out_shape}, but g = {g} needs shape {g.shape}")
+    require_shape(K.out_shape, "Kx", g=g)
     return g, K
 
 
 def _starting_pair(
     f: Function, K: Operator, x0: ArrayLike, u0: ArrayLike | None, smooth: Function | None
 ) -> tuple[Array, Array]:
-    x = starting_point(x0, f=f) if smooth is None else starting_point(x0, f=f, smooth=smooth)
-    if x.shape != K.in_shape:
-        raise ValueError(f"x0 has shape {x.shape}, but K needs shape {K.in_shape}")
-    if u0 is None:
-        return x, np.zeros(K.out_shape, x.dtype)
-    return x, finite_array(u0, "u0", K.out_shape).astype(x.dtype)
+    terms = {"f": f} if smooth is None else {"f": f, "smooth": smooth}
+    x, u = starting_pair(x0, u0, K, "K", **terms)
+    return x, u.astype(x.dtype, copy=False)
 
 
 def _residuals(
@@ -98,18 +96,12 @@ def _residuals(
     tau: float,
     sigma: float,
 ) -> dict[str, Any]:
-    """The proxes give z ∈ ∂g*(u) and v ∈ ∂(f + smooth)(x). At a solution z = Kx and v = −Kᵀu."""
-    Kx, Ktu = K @ x, K.T @ u
-    z, v = K @ x_bar - du / sigma, -Ktu - dx / tau
+    """The two proxes give y ∈ ∂g*(u) and v ∈ ∂(f + smooth)(x)."""
+    Ktu = K.T @ u
+    y, v = K @ x_bar - du / sigma, -Ktu - dx / tau
     if smooth is not None:
         v = v + smooth.grad(x) - smooth.grad(x - dx)
-    return {
-        "primal_residual": norm(z - Kx),
-        "dual_residual": norm(v + Ktu),
-        "primal_scale": max(norm(z), norm(Kx)),
-        "dual_scale": max(norm(v), norm(Ktu)),
-        "dimensions": (u.size, x.size),
-    }
+    return residual_reports(K @ x, y, v, Ktu)
 
 
 @algorithm

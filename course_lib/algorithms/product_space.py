@@ -14,8 +14,7 @@ from course_lib.algorithms.projections import Separation
 from course_lib.algorithms.scale import Scale
 from course_lib.algorithms.steps import Schedule, Steps, schedule
 from course_lib.functions import Function, Indicator, UnavailableError
-from course_lib.operators.base import DENSE_LIMIT, Operator
-from course_lib.operators.matrix import as_operator
+from course_lib.operators import as_operator
 
 
 @algorithm
@@ -142,40 +141,20 @@ def graph_projection(A: Any) -> Callable[[ArrayLike, ArrayLike], tuple[Array, Ar
     """
     K = as_operator(A)
     wide = math.prod(K.out_shape) < math.prod(K.in_shape)
-    solve = _solver(K.T if wide else K)
+    solve = (K.T if wide else K)._solver()
 
     def project(x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
         x, y = finite_array(x, "x", K.in_shape), finite_array(y, "y", K.out_shape)
-        if wide:
-            p = x - K.T @ solve((K @ x - y).ravel()).reshape(y.shape)
-        else:
-            p = solve((x + K.T @ y).ravel()).reshape(x.shape)
+        try:
+            if wide:
+                p = x - K.T @ solve((K @ x - y).ravel()).reshape(y.shape)
+            else:
+                p = solve((x + K.T @ y).ravel()).reshape(x.shape)
+        except ArithmeticError:
+            raise UnavailableError(f"I + AᵀA is too ill-conditioned for {K}; rescale it") from None
         return p.astype(x.dtype), (K @ p).astype(y.dtype)
 
     return project
-
-
-def _solver(K: Operator) -> Callable[[Array], Array]:
-    """b ↦ (I + KᵀK)⁻¹b, on flat arrays."""
-    from scipy import linalg, sparse
-    from scipy.sparse.linalg import LinearOperator, cg, splu
-
-    n, entries = math.prod(K.in_shape), getattr(K, "_matrix", None)
-    if entries is not None and sparse.issparse(entries):
-        entries = entries.astype(float)
-        return splu(sparse.csc_matrix(sparse.identity(n) + entries.T @ entries)).solve
-    if isinstance(entries, np.ndarray) or n <= DENSE_LIMIT:
-        factor = linalg.cho_factor(np.eye(n) + K.gram())
-        return lambda b: linalg.cho_solve(factor, b, check_finite=False)
-    system = LinearOperator((n, n), lambda v: v + K._normal(v), dtype=float)
-
-    def solve(b: Array) -> Array:
-        solution, failed = cg(system, b.astype(float), rtol=1e-14)
-        if failed:
-            raise UnavailableError(f"conjugate gradients cannot invert I + AᵀA for {K}; rescale it")
-        return solution
-
-    return solve
 
 
 class IndGraph(Indicator):

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._inputs import Array, norm, positive, whole
+from course_lib._inputs import Array, norm, positive, require_one_of, whole
 from course_lib.algorithms.iterate import Breakdown, Iterate, algorithm
 from course_lib.algorithms.line_search import smooth_start, until_rounding, wolfe_search
 from course_lib.functions import Function
@@ -25,8 +25,7 @@ def bfgs(
     form: "direct" keeps B, "inverse" H, and "square_root" C. The iterates are the same.
     scale: start from H₀ = scale · I. By default, it follows the flattest curvature met so far.
     """
-    if not isinstance(form, str) or form not in _FORMS:
-        raise ValueError(f"form must be one of {list(_FORMS)}, got {form!r}")
+    require_one_of(form, "form", _FORMS)
     f, x = smooth_start(f, x0)
     yield from until_rounding(f, x, quasi_newton_steps(f, x, FullMemory(form, scale)))
 

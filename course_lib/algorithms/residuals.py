@@ -2,11 +2,23 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from typing import Any
 
-from course_lib._inputs import nonnegative
+from course_lib._inputs import Array, nonnegative, norm
 from course_lib.algorithms.iterate import Iterate, algorithm
 
 _NEEDED = ("primal_residual", "dual_residual", "primal_scale", "dual_scale", "dimensions")
+
+
+def residual_reports(Kx: Array, y: Array, v: Array, Ktu: Array) -> dict[str, Any]:
+    """Given v ∈ ∂f(x) and u ∈ ∂g(y), how far Kx − y and v + Kᵀu are from 0, and beside what."""
+    return {
+        "primal_residual": norm(Kx - y),
+        "dual_residual": norm(v + Ktu),
+        "primal_scale": max(norm(Kx), norm(y)),
+        "dual_scale": max(norm(v), norm(Ktu)),
+        "dimensions": (y.size, v.size),
+    }
 
 
 @algorithm

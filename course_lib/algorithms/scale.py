@@ -8,6 +8,7 @@ import numpy as np
 
 from course_lib._inputs import Array, norm, positive
 from course_lib.algorithms.inexact import WithErrors
+from course_lib.algorithms.steps import stretched
 from course_lib.functions import Function, Indicator
 
 
@@ -23,17 +24,14 @@ class Scale:
 
     def residual(self, x: Array, y: Array, tau: float) -> float:
         """‖y − x‖, magnified if the step is so short that it would be small at any point."""
-        stretch = self.natural / (10 * tau)
-        if stretch <= 1:
-            return norm(y - x)
-        return stretch * (norm(y - x) + float(np.finfo(x.dtype).eps) * norm(x))
+        return stretched(norm(y - x), self.natural / (10 * tau), x)
 
 
 def _natural_step(terms: Sequence[Function], x: Array) -> float:
     """From curvature if there is any; else the step at which some prox moves a typical point by
-    a quarter of its length. It is 0 if the step makes no difference, as for sets.
+    a quarter of its length. It is 0 if the step makes no difference, as for sets and constants.
     """
-    moving = [f for f in terms if not isinstance(f, Indicator)]
+    moving = [f for f in terms if not (isinstance(f, Indicator) or _is_constant(f, x))]
     if curved := [f for f in moving if f.smoothness]:
         L, mu = max((f.smoothness or 0.0, f.strong_convexity) for f in curved)
         return 1 / math.sqrt(L) / math.sqrt(max(mu, L / 100))
@@ -57,3 +55,8 @@ def _natural_step(terms: Sequence[Function], x: Array) -> float:
 
     first = bisect.bisect(steps, False, key=moves_far)
     return steps[first] if first < len(steps) else 1.0
+
+
+def _is_constant(f: Function, x: Array) -> bool:
+    """With L = 0, f is affine, and its prox at 0 is minus its slope."""
+    return f.smoothness == 0 and not f.prox(np.zeros_like(x)).any()

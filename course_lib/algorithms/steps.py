@@ -59,11 +59,18 @@ class Steps:
             self._safe = _safe_step(self._f, x, tau)
         move, self._safe = norm(z - x), max(self._safe, tau)
         self.tau = self.growth * tau if move else tau
-        stretch = self._safe / tau
-        if stretch <= 2:
-            return stretch * move
-        blur = stretch * float(np.finfo(x.dtype).eps)  # rounding can swallow a short step whole
-        return stretch * move + blur * norm(x) if blur < 1e-3 else math.inf
+        return stretched(move, self._safe / tau, x)
+
+
+def stretched(move: float, stretch: float, x: Array) -> float:
+    """How far a safe step would move x, given the move of one that is `stretch` times shorter.
+
+    Rounding can swallow a short move whole. That is allowed for, until the answer is +∞: unknown.
+    """
+    if stretch <= 2:
+        return max(stretch, 1) * move
+    blur = stretch * float(np.finfo(x.dtype).eps)
+    return stretch * move + blur * norm(x) if blur < 1e-3 else math.inf
 
 
 def _safe_step(f: Function, x: Array, tau: float) -> float:

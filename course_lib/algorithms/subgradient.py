@@ -7,10 +7,11 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._inputs import Array, finite_array, norm, number
+from course_lib._inputs import Array, finite_array, norm, number, require_one_of
 from course_lib.algorithms.iterate import Breakdown, Iterate, algorithm, starting_point
 from course_lib.algorithms.steps import Schedule, schedule
 from course_lib.functions import Function, Indicator
+from course_lib.functions.indicators import as_set
 
 # The step τ, from the scheduled number s, the norm of the subgradient, and f(x) − min f.
 RULES: dict[str, Callable[[float, float, float], float]] = {
@@ -62,10 +63,9 @@ def _feasible_start(f: Function, C: Indicator | None, x0: ArrayLike) -> Array:
     """x0, projected on C, so that the best iterate is always feasible."""
     if C is None:
         x = starting_point(x0, f=f)
-    elif isinstance(C, Indicator):
-        x = C.project(starting_point(x0, f=f, C=C))
     else:
-        raise TypeError(f"C must be a set, such as fn.IndBox(0, 1), got {C!r:.60}")
+        C = as_set(C)
+        x = C.project(starting_point(x0, f=f, C=C))
     if not f.convex:
         raise ValueError(f"the subgradient method needs a convex function, and {f} is not")
     if not math.isfinite(f(x)):
@@ -88,8 +88,7 @@ def _plan(
     """The rule, its numbers s_k, and the optimal value, which is −∞ if it is unknown."""
     if rule is None:
         rule = "plain" if step is not None else "length" if minimum is None else "polyak"
-    if rule not in RULES:
-        raise ValueError(f"rule must be one of {list(RULES)}, got {rule!r}")
+    require_one_of(rule, "rule", RULES)
     if rule == "polyak" and minimum is None:
         raise ValueError("Polyak's rule needs the optimal value: pass it as minimum")
     minimum = -math.inf if minimum is None else number(minimum, "minimum")

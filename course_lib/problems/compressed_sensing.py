@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from course_lib._inputs import Array, finite_array, norm, whole
+from course_lib._inputs import Array, finite_array, norm, require_one_of, whole
 from course_lib.algorithms import run
 from course_lib.algorithms.greedy import column_lengths, dense_matrix
 from course_lib.algorithms.linear_programming import linprog
@@ -31,8 +31,7 @@ def basis_pursuit(
 
     "simplex" and "barrier" solve a linear program. `max_iter` limits "douglas_rachford".
     """
-    if method not in METHODS:
-        raise ValueError(f"method must be one of {list(METHODS)}, got {method!r}")
+    require_one_of(method, "method", METHODS)
     A = dense_matrix(A)
     y, n = finite_array(y, "y", A.shape[:1]), A.shape[1]
     dtype = np.result_type(A, y)

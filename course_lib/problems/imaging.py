@@ -14,7 +14,17 @@ from numpy.typing import ArrayLike
 
 from course_lib import algorithms as alg
 from course_lib import functions as fn
-from course_lib._inputs import Array, finite_array, frozen, nonnegative, norm, positive, whole
+from course_lib._inputs import (
+    Array,
+    finite_array,
+    frozen,
+    nonnegative,
+    norm,
+    positive,
+    require_one_of,
+    whole,
+)
+from course_lib.algorithms.primal_dual_steps import MARGIN
 from course_lib.functions.calculus import Multiple, Shifted
 from course_lib.functions.subdifferentials import lengths
 from course_lib.operators import Convolution, Gradient, Mask, Stack
@@ -112,8 +122,7 @@ def tv_deblur(
     The splitting "fft" takes the prox of the fit, by FFT. "dual" gives both terms a dual variable
     and only applies A and Aᵀ; its u is the two variables, stacked.
     """
-    if splitting not in ("fft", "dual"):
-        raise ValueError(f'splitting must be "fft" or "dual", got {splitting!r:.60}')
+    require_one_of(splitting, "splitting", ("fft", "dual"))
     y, K = _image(image)
     A, weight = Convolution(kernel, y.shape), positive(weight, "weight")
     if A.kernel.ndim > len(K.out_shape) - 1:
@@ -172,7 +181,7 @@ def tv_denoise(
 def _rof_in_place(y: Array, K: Gradient, weight: float) -> Iterator[tuple[Array, Array]]:
     """The pairs (x, u) of `rof`. Overwriting them, and keeping no residual, saves time."""
     x, u, scratch = y.copy(), np.zeros(K.out_shape, y.dtype), y.copy()
-    tau, sigma = 1.0, 0.98 / K.norm**2
+    tau, sigma = 1.0, MARGIN / K.norm**2
     while True:
         yield x, u
         scratch *= sigma  # it held x̄

@@ -57,8 +57,7 @@ def newton_distance(k: ArrayLike, mu: float, M: float, distance: float) -> Array
 
 def damped_newton_gap(k: ArrayLike, mu: float, L: float, gap: float) -> Array:
     """Damped Newton, from any start: f(x_k) − min f ≤ (1 − 3/(8κ²))^k · gap, with κ = L/μ."""
-    if positive(mu, "mu") > positive(L, "L"):
-        raise ValueError(f"mu cannot exceed L, got mu = {mu:g} and L = {L:g}")
+    mu, L = curvatures(positive(mu, "mu"), L)
     return nonnegative(gap, "gap") * (1 - 3 / 8 * (mu / L) ** 2) ** np.asarray(k, dtype=float)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from course_lib._inputs import Array, finite_array, nonnegative, positive
-from course_lib.algorithms.bounds._shared import counts, over
+from course_lib.algorithms.bounds._shared import counts, curvatures, over
 
 
 def douglas_rachford_residual(k: ArrayLike, relaxation: float, distance: float) -> Array:
@@ -18,8 +18,7 @@ def douglas_rachford_residual(k: ArrayLike, relaxation: float, distance: float) 
 def douglas_rachford_factor(step: float, relaxation: float, mu: float, L: float) -> float:
     """The q in ‖z_k − z*‖ ≤ qᵏ‖z₀ − z*‖, if f is μ-strongly convex and L-smooth."""
     tau, omega = positive(step, "step"), positive(relaxation, "relaxation")
-    if nonnegative(mu, "mu") > positive(L, "L"):
-        raise ValueError(f"mu = {mu:g} cannot exceed L = {L:g}")
+    mu, L = curvatures(mu, positive(L, "L"))
     delta = max(abs(1 - tau * c) / (1 + tau * c) for c in (mu, L))
     return abs(1 - omega / 2) + omega / 2 * delta
 
