@@ -45,7 +45,13 @@ def test_opens_on_the_first_notebook_and_wants_its_token(server, tab):
 
 @pytest.mark.parametrize("chapter", CHAPTERS)
 def test_every_widget_follows_its_slider_after_run_all(server, tab, chapter):
-    tab.open(server, f"notebooks/{chapter}.ipynb").run_all()
+    tab.open(server, f"notebooks/{chapter}.ipynb")
+    if chapter.startswith(("06", "10")):  # as in JupyterLab 4.3: cells out of view have no size
+        tab.page.evaluate("""() => {
+          const notebook = jupyterapp.shell.currentWidget.content;
+          notebook.notebookConfig = {...notebook.notebookConfig, windowingMode: "full"};
+        }""")
+    tab.run_all()
     for source in read_notebook(ROOT / "notebooks" / f"{chapter}.ipynb")["cells"]:
         if source["cell_type"] == "code" and "\nexplore." in "\n" + source["source"]:
             cell = drawn(tab, source["id"])

@@ -1,5 +1,5 @@
 // Draws the newest scene (see plotly_spec.py). The kernel hears of dragged points and tickets.
-const MARGIN = { l: 58, r: 12, t: 6, b: 44 };
+const MARGIN = { l: 60, r: 14, t: 9, b: 44 };
 const AXIS = {
   type: "linear", fixedrange: true, automargin: false,
   gridcolor: "#85858524", zerolinecolor: "#85858566", linecolor: "#858585", showline: true,
@@ -30,14 +30,15 @@ class BlockView {
 
   draw({ kind, title, caption, src, rows, row, column }) {
     setText(this.title, title);
-    setText(this.caption, caption);
     if (kind === "picture") {
+      setText(this.caption, caption);
       this.image ??= add(this.plot, "img", "");
       if (this.image.src !== src) Object.assign(this.image, { src, alt: title });
       return;
     }
     this.plot.replaceChildren();
     const table = add(this.plot, "table", "cl-table");
+    add(table, "caption", "", caption);
     rows.forEach((cells, i) => {
       const line = add(table, "tr", "");
       cells.forEach((text, j) => {
@@ -71,13 +72,13 @@ class PanelView {
     const spans = [x.range[1] - x.range[0], y.range[1] - y.range[0]];
     const longest = Math.max(0, ...(y.ticktext ?? []).map((text) => text.length));
     this.unit = parseFloat(getComputedStyle(this.title).fontSize) / 14 || 1; // --cl-px
-    const [left, bottom] = [Math.max(MARGIN.l, 7 * longest + 8) * this.unit, MARGIN.b * this.unit];
-    const room = [width - left - MARGIN.r, height - MARGIN.t - bottom];
+    const [left, right, top, bottom] = [Math.max(MARGIN.l, 7 * longest + 8), MARGIN.r, MARGIN.t, MARGIN.b].map((m) => m * this.unit);
+    const room = [width - left - right, height - top - bottom];
     let scale = room.map((pixels, i) => pixels / spans[i]);
     if (equal) scale = Array(2).fill(Math.min(...scale));
     const [dx, dy] = room.map((pixels, i) => (pixels - scale[i] * spans[i]) / 2);
     this.scale = scale;
-    this.margin = { l: left + dx, r: MARGIN.r + dx, t: MARGIN.t + dy, b: bottom + dy };
+    this.margin = { l: left + dx, r: right + dx, t: top + dy, b: bottom + dy };
     this.origin = [x.range[0], y.range[1]];
   }
 
@@ -89,11 +90,19 @@ class PanelView {
     ];
   }
 
+  // Lines and dots grow with the type, so that they carry to the back of a hall.
+  enlarged(style) {
+    const copy = structuredClone(style);
+    if (copy.line) copy.line.width *= this.unit;
+    if (copy.marker) copy.marker.size *= this.unit;
+    return copy;
+  }
+
   // Two more strokes at the end of a segment, of the same size in pixels on any axes.
   withHead({ x, y }) {
     const [sx, sy] = this.scale;
     const [dx, dy] = [(x[1] - x[0]) * sx, (y[1] - y[0]) * sy];
-    const [angle, size] = [Math.atan2(dy, dx), Math.min(10, Math.hypot(dx, dy) / 2)];
+    const [angle, size] = [Math.atan2(dy, dx), Math.min(10 * this.unit, Math.hypot(dx, dy) / 2)];
     const barbX = (turn) => x[1] - (size * Math.cos(angle + turn)) / sx;
     const barbY = (turn) => y[1] - (size * Math.sin(angle + turn)) / sy;
     return { x: [...x, null, barbX(0.4), x[1], barbX(-0.4)], y: [...y, null, barbY(0.4), y[1], barbY(-0.4)] };
@@ -113,12 +122,12 @@ class PanelView {
       return panel.styles[i].arrow && x.length === 2 ? this.withHead({ x, y }) : { x, y };
     };
     if (restyled) {
-      const axis = (spec) => ({ ...AXIS, ...spec, title: { ...spec.title, font: { size: 13 * this.unit }, standoff: 6 } });
+      const axis = (spec) => ({ ...AXIS, ...spec, title: { ...spec.title, font: { size: 13 * this.unit }, standoff: 8 * this.unit } });
       const layout = {
         width, height, margin: this.margin, xaxis: axis(panel.frame.x), yaxis: axis(panel.frame.y),
         showlegend: false, font: { size: 12 * this.unit }, paper_bgcolor: "#0000", plot_bgcolor: "#0000",
       };
-      const traces = panel.styles.map((style, i) => ({ ...style, ...coordinates(i) }));
+      const traces = panel.styles.map((style, i) => ({ ...this.enlarged(style), ...coordinates(i) }));
       await this.Plotly.react(this.plot, traces, layout, { staticPlot: true, typesetMath: false });
     } else if (moved.length) {
       // Moving the points of existing traces leaves the axes alone, which is much quicker.
@@ -196,10 +205,10 @@ async function start(model, el, Plotly) {
     busy = false;
   }
 
-  let width = 0;
   const observer = new ResizeObserver(([{ contentRect }]) => {
-    if (!contentRect.width || contentRect.width === width) return;
-    [width, size] = [contentRect.width, null];
+    const plot = views[0]?.plot;
+    if (!contentRect.width || String(size) === String([plot?.clientWidth, plot?.clientHeight])) return;
+    size = null;
     requestAnimationFrame(draw);
   });
   observer.observe(row);
