@@ -33,6 +33,8 @@ def find_chromium():
 def copy_course(target):
     for folder in ("notebooks", "exercises", "solutions"):
         shutil.copytree(ROOT / folder, target / folder, ignore=shutil.ignore_patterns(".*", "__*"))
+    (target / "docs").mkdir()
+    shutil.copy(ROOT / "docs" / "errata.md", target / "docs")
     return target
 
 

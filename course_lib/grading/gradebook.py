@@ -1,13 +1,12 @@
 """The output folder of `course grade`: its seed, its saved results, and its files."""
 
-import hashlib
 import itertools
 import json
 import secrets
 from pathlib import Path
 from typing import Any
 
-from course_lib.grading.layout import CourseError, write_whole
+from course_lib.grading.layout import CourseError, digest, write_whole
 from course_lib.grading.marking import Mark
 from course_lib.grading.scoring import Score
 
@@ -53,18 +52,14 @@ class Gradebook:
         before, now, moved = self.record["files"], {}, []
         for name, content in files:
             path = self.folder / name
-            now[name] = _digest(content)
-            if path.exists() and _digest(path.read_bytes()) not in (before.get(name), now[name]):
+            now[name] = digest(content)
+            if path.exists() and digest(path.read_bytes()) not in (before.get(name), now[name]):
                 names = (path.with_stem(f"{path.stem}.edited-{n}") for n in itertools.count(1))
                 moved.append(path.rename(next(free for free in names if not free.exists())))
             write_whole(path, content)
         for name in before.keys() - now.keys():
-            if (path := self.folder / name).exists() and _digest(path.read_bytes()) == before[name]:
+            if (path := self.folder / name).exists() and digest(path.read_bytes()) == before[name]:
                 path.unlink()
         self.record["files"] = now
         self._save_record()
         return moved
-
-
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()[:16]

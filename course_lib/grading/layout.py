@@ -1,6 +1,7 @@
 """Where a copy of the course keeps its sheets and their checks."""
 
 import gzip
+import hashlib
 import json
 import secrets
 import traceback
@@ -84,6 +85,11 @@ def load_exercises(course: Path, sheet: str) -> dict[str, Exercise]:
 
 def recordings_path(course: Path, sheet: str) -> Path:
     return course / "exercises" / "checks" / f"{sheet}.json.gz"
+
+
+def digest(content: bytes) -> str:
+    """How an untouched file is recognised. Sheets, gradebooks and copies store it: keep it so."""
+    return hashlib.sha256(content).hexdigest()[:16]
 
 
 def write_whole(path: Path, content: bytes) -> None:

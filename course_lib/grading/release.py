@@ -1,6 +1,5 @@
 """Make the student's copy of each sheet: solutions/ → exercises/."""
 
-import hashlib
 import json
 import re
 from collections.abc import Iterator, Sequence
@@ -8,7 +7,7 @@ from pathlib import Path
 
 import nbformat
 
-from course_lib.grading.layout import CourseError, chosen, load_exercises, write_whole
+from course_lib.grading.layout import CourseError, chosen, digest, load_exercises, write_whole
 from course_lib.grading.notebook import Notebook, read_notebook, stamp_of
 
 BEGIN, END = "### BEGIN SOLUTION", "### END SOLUTION"
@@ -42,7 +41,7 @@ def without_solutions(source: str, code: bool = True) -> str:
 def _fingerprint(notebook: Notebook) -> str:
     """Changes when a cell is edited, but not when the notebook is only run and saved."""
     sources = [cell["source"] for cell in notebook["cells"] if cell["source"].strip()]
-    return hashlib.sha256(json.dumps(sources).encode()).hexdigest()[:16]
+    return digest(json.dumps(sources).encode())
 
 
 def student_copy(solution: Path) -> str:

@@ -1,12 +1,12 @@
 """Copy the notebooks that come with the library to a folder, and keep that copy up to date."""
 
-import hashlib
 import json
 from pathlib import Path
 
-from course_lib.grading.layout import CourseError, write_whole
+from course_lib.grading.layout import CourseError, digest, write_whole
 
 FOLDERS = ("notebooks", "exercises", "solutions")
+ERRATA = "docs/errata.md"  # the first notebook links to it
 MANIFEST = ".course-files.json"  # the hash of each file as it was delivered
 
 
@@ -36,12 +36,13 @@ def update_copy(target: Path) -> list[str]:
 
     save()  # first, so that an interrupted copy is known to be ours
     notes = []
-    for original in sorted(path for folder in FOLDERS for path in (source / folder).rglob("*")):
+    originals = [path for folder in FOLDERS for path in (source / folder).rglob("*")]
+    for original in sorted([*originals, *source.glob(ERRATA)]):
         relative = original.relative_to(source)
         if original.is_dir() or any(part.startswith((".", "__")) for part in relative.parts):
             continue
         name, copy, content = relative.as_posix(), target / relative, original.read_bytes()
-        new, present = _digest(content), _digest(copy.read_bytes()) if copy.is_file() else None
+        new, present = digest(content), digest(copy.read_bytes()) if copy.is_file() else None
         if present != new and (not copy.exists() or present == delivered.get(name, "")):
             write_whole(copy, content)
         elif present != new:
@@ -53,7 +54,3 @@ def update_copy(target: Path) -> list[str]:
         delivered[name] = new
     save()
     return notes
-
-
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()[:16]
