@@ -26,3 +26,9 @@ EXPLORERS = {
     for chapter in CHAPTERS
     for name, make in explorers_of(chapter).items()
 }
+
+
+def sample(*numbers):
+    """For a slow test: these chapters, unless EVERY_CHAPTER or CHAPTER asks for others."""
+    everything = ONLY or os.environ.get("EVERY_CHAPTER")
+    return [chapter for chapter in CHAPTERS if everything or chapter.startswith(numbers)]

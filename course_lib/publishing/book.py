@@ -23,6 +23,7 @@ from pygments.formatters import HtmlFormatter
 from course_lib.grading.layout import CourseError, write_whole
 from course_lib.grading.notebook import read_notebook
 from course_lib.grading.release import student_copy
+from course_lib.publishing.copying import ERRATA
 from course_lib.widgets.explorer import FRAMES_TYPE
 
 PACKAGE = "course_lib.publishing"
@@ -39,20 +40,25 @@ def build_book(course: Path, out: Path, chapters: list[Path]) -> Iterator[Path]:
     _write_assets(out / "assets")
     sheets = {path: _blank_sheet(course, path.name) for path in chapters}
     contents = [(f"notebooks/{path.stem}.html", _title(read_notebook(path))) for path in chapters]
-    pages = {link for link, _ in contents} | {
-        f"exercises/{p.stem}.html" for p in chapters if sheets[p]
-    }
-    for number, path in enumerate(chapters):
+    if (course / ERRATA).exists():
+        contents.append(("docs/errata.html", "Errata in the lecture notes"))
+    pages = {link for link, _ in contents}
+    pages |= {f"exercises/{path.stem}.html" for path in chapters if sheets[path]}
+
+    def write(link: str, notebook: Any, number: int) -> Path:
         around = {"contents": contents, "number": number}
+        write_whole(out / link, _page(notebook, link.partition("/")[0], pages, around))
+        return out / link
+
+    for number, path in enumerate(chapters):
         if sheet := sheets[path]:
-            write_whole(
-                out / "exercises" / f"{path.stem}.html", _page(sheet, "exercises", pages, around)
-            )
-        write_whole(out / contents[number][0], _page(_executed(path), "notebooks", pages, around))
-        yield out / contents[number][0]
-    write_whole(
-        out / "index.html", PAGES.get_template("index.html").render(first=contents[0]).encode()
-    )
+            write(f"exercises/{path.stem}.html", sheet, number)
+        yield write(contents[number][0], _executed(path), number)
+    if len(contents) > len(chapters):
+        text = nbformat.v4.new_markdown_cell((course / ERRATA).read_text(encoding="utf-8"))
+        write(contents[-1][0], nbformat.v4.new_notebook(cells=[text]), len(chapters))
+    index = PAGES.get_template("index.html").render(first=contents[0])
+    write_whole(out / "index.html", index.encode())
 
 
 def _blank_sheet(course: Path, name: str) -> Any:

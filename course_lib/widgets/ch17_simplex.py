@@ -30,7 +30,7 @@ from course_lib.widgets.shapes import direction, graph, joined, series
 from course_lib.widgets.theme import BLUE, FAINT, GREEN, GREY, ORANGE, RED, YOURS, pretty
 from course_lib.widgets.yours import Method, Yours
 
-__all__ = ["polygon", "prices", "cycling", "cube"]
+__all__ = ["polygon", "tableau", "prices", "cycling", "cube"]
 
 # The pentagon is WALLS x ≤ ROOM with x ≥ 0.
 WALLS, ROOM = np.array([[-1.0, 1], [1, 2], [2, 1]]), np.array([2.0, 7, 8])
@@ -128,6 +128,12 @@ def polygon(method: Method = None) -> Explorer:
         k=Iteration("pivots", 0, 3, 3),
         rule=Choice("rule", ["Dantzig", "Bland"]),
     )
+
+
+def tableau() -> Explorer:
+    """The same pentagon at one cost, stepped through from the first tableau."""
+    pentagon = polygon()
+    return Explorer(pentagon.scene, k=Iteration("pivots", 0, 3, 0), rule=pentagon.controls["rule"])
 
 
 def prices() -> Explorer:

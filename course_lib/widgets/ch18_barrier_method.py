@@ -166,7 +166,7 @@ def forces() -> Explorer:
                 ),
             ],
             Verdict(
-                f"The pushes prove f* ≥ {lower}; the point proves f* ≤ {pretty(room.c @ x, 4)}. "
+                f"The pushes prove f⋆ ≥ {lower}; the point proves f⋆ ≤ {pretty(room.c @ x, 4)}. "
                 f"The difference is 6/t = {pretty(6 / TS[i])}."
             ),
         )
