@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import secrets
 import shutil
 import socket
@@ -45,12 +46,15 @@ def fetch(url, timeout=30):
 
 
 @contextlib.contextmanager
-def serve(course, arguments=("lab",), python=sys.executable):
-    """Run `course lab` or `course present` with throw-away settings; yield address and token."""
+def serve(course, arguments=("lab",), python=sys.executable, browser=None):
+    """Run `course lab` or `course present` with throw-away settings.
+
+    Yields the address and the token as it prints them. `browser` is a command to open them with.
+    """
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
-    url, token = f"http://127.0.0.1:{port}", secrets.token_hex(16)
+    url, options = f"http://127.0.0.1:{port}", [f"--port={port}"] + ["--no-browser"] * (not browser)
     with tempfile.TemporaryDirectory() as home:
         log, config = Path(home, "log"), Path(home, "jupyter_server_config.json")
         config.write_text('{"LabApp": {"expose_app_in_browser": true}}')
@@ -66,9 +70,12 @@ def serve(course, arguments=("lab",), python=sys.executable):
         )
         with log.open("w") as output:
             server = subprocess.Popen(
-                [python, "-m", "course_lib.cli", *arguments, "--no-browser", f"--port={port}"],
+                [python, "-m", "course_lib.cli", *arguments, *options],
                 cwd=course,
-                env=os.environ | dict.fromkeys(folders, home) | {"JUPYTER_TOKEN": token} | borrowed,
+                env=os.environ
+                | dict.fromkeys(folders, home)
+                | {"BROWSER": browser or ""}
+                | borrowed,
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=output,
@@ -76,13 +83,15 @@ def serve(course, arguments=("lab",), python=sys.executable):
         try:
             deadline = time.monotonic() + 90
             while True:
+                printed = re.search(rf"{url}\S*token=(\w+)\s", log.read_text(errors="replace"))
                 with contextlib.suppress(OSError):
                     socket.create_connection(("127.0.0.1", port), 5).close()
-                    break
+                    if printed:
+                        break
                 if server.poll() is not None or time.monotonic() > deadline:
-                    raise RuntimeError(f"JupyterLab did not start:\n{log.read_text()}")
+                    raise RuntimeError(f"No server printed its address:\n{log.read_text()}")
                 time.sleep(0.2)
-            yield url, token
+            yield url, printed[1]
         finally:
             server.terminate()
             try:

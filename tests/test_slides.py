@@ -1,5 +1,8 @@
 """`course present` in a real browser. EVERY_CHAPTER=1 turns the slides of all of them."""
 
+import shlex
+import sys
+import time
 import urllib.error
 
 import pytest
@@ -112,3 +115,14 @@ def test_slides(browser, course, chapter):
         assert position(page)[0] == number - 1
         assert not tab.errors and not tab.outside
         page.context.close()
+
+
+def test_the_browser_is_sent_to_the_slides_and_not_to_a_login(course):
+    opened = course / "opened"
+    record = "import pathlib, sys; pathlib.Path('opened').write_text(sys.argv[1])"
+    with serve(course, ["present", "0"], browser=shlex.join([sys.executable, "-c", record, "%s"])):
+        deadline = time.monotonic() + 30
+        while not (opened.exists() and opened.read_text()):
+            assert time.monotonic() < deadline, "no browser was opened"
+            time.sleep(0.1)
+        assert b"Why would anyone want a function with kinks" in fetch(opened.read_text(), 120)

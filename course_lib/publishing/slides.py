@@ -2,6 +2,8 @@
 
 import os
 import secrets
+import threading
+import webbrowser
 from pathlib import Path
 
 # Other extensions on the machine may expect JupyterLab, and fail.
@@ -19,6 +21,16 @@ def present(notebook: Path, port: int | None, browser: bool) -> None:
     )
     from voila.app import Voila
 
+    class Slides(Voila):
+        """Voilà leaves the token out of the address that it prints, and of the one it opens."""
+
+        @property
+        def display_url(self) -> str:
+            return f"{self.connection_url}?token={self.token}"
+
+        def launch_browser(self) -> None:
+            threading.Thread(target=webbrowser.open, args=[self.display_url], daemon=True).start()
+
     options = [
         str(notebook),
         "--template=course",
@@ -29,4 +41,4 @@ def present(notebook: Path, port: int | None, browser: bool) -> None:
         f"--Voila.token={os.getenv('JUPYTER_TOKEN') or secrets.token_hex(24)}",
         f"--Voila.open_browser={browser}",
     ]
-    Voila.launch_instance(options + ([f"--port={port}"] if port else []))
+    Slides.launch_instance(options + ([f"--port={port}"] if port else []))
