@@ -24,7 +24,8 @@ def lab(args: argparse.Namespace) -> int:
     except CourseError:
         course = Path("convex-course").resolve()
     print(f"The course is in {course}", *update_copy(course), sep="\n", flush=True)
-    open_lab(course, args.port, not args.no_browser)
+    if not args.copy_only:
+        open_lab(course, args.port, not args.no_browser)
     return 0
 
 
@@ -160,6 +161,9 @@ def parser() -> argparse.ArgumentParser:
 
     command = commands.add_parser("lab", parents=[server], help="open the course in JupyterLab")
     command.add_argument("dir", nargs="?", type=Path, metavar="DIR", help="where your copy is kept")
+    command.add_argument(
+        "--copy-only", action="store_true", help="start no server: for JupyterHub, which has one"
+    )
     command.set_defaults(action=lab)
 
     command = commands.add_parser("present", parents=[server], help="show a chapter as live slides")

@@ -67,9 +67,10 @@ def test_installed_outside_the_checkout(tmp_path, origin):
             assert (notebook.parent / link).exists(), link
     if origin == "wheel":
         shutil.copy(mine / "solutions" / sheet, mine / "exercises")
-        with serve(mine, python=python):
-            pass
+        (mine / "notebooks" / sheet).unlink()
         course = Path(python).with_name("course")
+        run(course, "lab", "--copy-only", cwd=mine)
+        assert (mine / "notebooks" / sheet).exists()
         assert "Score: 10 / 10" in run(course, "check", cwd=mine)
         assert "unchanged" in run(course, "release", "07", cwd=mine)
         (tmp_path / "in").mkdir()
