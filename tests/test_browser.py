@@ -118,3 +118,15 @@ def test_widgets_work_in_a_browser_too_slow_for_anywidgets_time_limit(server, ta
     before = picture(cell)
     tab.drag(cell, 0.9)
     wait_for_change(cell, before)
+
+
+def test_a_terminal_knows_the_course_command(server, tab):
+    tab.open(server)
+    tab.page.evaluate("""async () => {
+      const terminal = await jupyterapp.serviceManager.terminals.startNew();
+      window.printed = "";
+      terminal.messageReceived.connect((_, {content}) => (printed += content.join("")));
+      terminal.send({type: "stdin", content: ["course check\\r"]});
+    }""")
+    tab.page.wait_for_function("/No sheet in exercises|Score:|not found/.test(printed)")
+    assert "not found" not in tab.page.evaluate("printed")

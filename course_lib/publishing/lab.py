@@ -26,6 +26,9 @@ def open_lab(course: Path, port: int | None, browser: bool) -> None:
         options.append("--no-browser")
     # So that `course` and `python` in Jupyter's terminals are those of this environment.
     os.environ["PATH"] = str(Path(sys.executable).parent) + os.pathsep + os.environ.get("PATH", "")
+    if os.name != "nt":  # Jupyter may choose a login shell, which resets the PATH
+        shell = {"shell_command": [os.environ.get("SHELL") or "sh"]}
+        options.append(f"--ServerApp.terminado_settings={shell!r}")
     LabApp.initialize_server(options, tornado_settings={"page_config_hook": _without_news}).start()
 
 
