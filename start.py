@@ -106,7 +106,7 @@ def main(args: list[str]) -> int:
         sys.exit("\nInterrupted. Start again to finish the installation.")
     if tests:
         os.chdir(ROOT)
-        command = [str(PYTHON), "-m", "pytest", "--numprocesses=2", *args[1:]]
+        command = [str(PYTHON), "-m", "pytest", "--numprocesses=2", "--dist=worksteal", *args[1:]]
     else:
         lab = ["lab", str(ROOT)] if not args or args[0].startswith("-") else []
         command = [str(PYTHON), "-m", "course_lib.cli", *lab, *args]

@@ -16,11 +16,13 @@ settings.load_profile("course")
 def course(tmp_path, monkeypatch):
     """A copy of the course with blank sheets, as the working folder."""
     from course_lib.grading.release import release
+    from tests.catalogue import SHEETS
 
     copy_course(tmp_path)
     for sheet in (tmp_path / "exercises").glob("*.ipynb"):
         sheet.unlink()  # whoever runs the tests may have answered it
-    list(release(tmp_path, [os.environ.get("CHAPTER", "")]))
+    if SHEETS:
+        list(release(tmp_path, SHEETS))
     monkeypatch.chdir(tmp_path)
     return tmp_path
 

@@ -20,43 +20,56 @@ warnings.filterwarnings("error", module="__main__|course_lib")
 """
 
 
-def nbval(course, notebook):
-    """The failure text of each code cell, by id; None for a cell that passed."""
+def nbval(course, folder, names):
+    """The failure text of each code cell, by notebook and cell id; None for a cell that passed."""
     startup = course / "ipython" / "profile_default" / "startup"
     startup.mkdir(parents=True)
     (startup / "strict.py").write_text(STRICT)
-    options = [
-        "--nbval-lax",
-        "--nbval-current-env",
-        "--nbval-cell-timeout=120",
-        "--junitxml=out.xml",
-    ]
+    notebooks = [f"{folder}/{name}.ipynb" for name in names]
+    options = ["--nbval-lax", "--nbval-current-env", "--nbval-cell-timeout=120"]
     done = subprocess.run(
-        [sys.executable, "-m", "pytest", "-p", "no:hypothesispytest", *options, notebook],
+        [sys.executable, "-m", "pytest", "--junitxml=out.xml", *options, *notebooks],
         env=os.environ | {"IPYTHONDIR": str(course / "ipython")},
         capture_output=True,
-        timeout=400,
+        timeout=550,
     )
     assert done.returncode in (0, 1), done.stdout.decode(errors="replace")
     cases = ElementTree.parse(course / "out.xml").iter("testcase")
-    ids = [cell.id for cell in nbformat.read(notebook, 4).cells if cell.cell_type == "code"]
+    cells = [
+        (notebook, cell.id)
+        for notebook in notebooks
+        for cell in nbformat.read(notebook, 4).cells
+        if cell.cell_type == "code"
+    ]
     failures = ["".join(case.itertext()) if len(case) else None for case in cases]
-    return dict(zip(ids, failures, strict=True))
+    return dict(zip(cells, failures, strict=True))
 
 
-@pytest.mark.parametrize("notebook", NOTEBOOKS)
-def test_runs_under_nbval(course, notebook):
-    assert not {cell: text for cell, text in nbval(course, notebook).items() if text is not None}
+def batches(names):
+    """A few notebooks to each run of pytest, whose start takes as long as a notebook."""
+    return [pytest.param(names[i : i + 7], id=names[i]) for i in range(0, len(names), 7)]
 
 
-@pytest.mark.parametrize("sheet", SHEETS)
-def test_every_check_of_a_blank_sheet_fails(course, sheet):
-    for cell, failure in nbval(course, f"exercises/{sheet}.ipynb").items():
+@pytest.mark.parametrize("chapters", batches(CHAPTERS))
+def test_chapters_run_under_nbval(course, chapters):
+    failures = nbval(course, "notebooks", chapters)
+    assert not {cell: text for cell, text in failures.items() if text is not None}
+
+
+@pytest.mark.parametrize("sheets", batches(SHEETS))
+def test_solutions_pass_under_nbval(course, sheets):
+    failures = nbval(course, "solutions", sheets)
+    assert not {cell: text for cell, text in failures.items() if text is not None}
+
+
+@pytest.mark.parametrize("sheets", batches(SHEETS))
+def test_every_check_of_a_blank_sheet_fails(course, sheets):
+    for (sheet, cell), failure in nbval(course, "exercises", sheets).items():
         if cell.startswith("check-"):
-            assert "not written yet" in failure
+            assert "not written yet" in failure, (sheet, cell)
             assert "course_lib" not in failure, "a student must not see a traceback"
         elif not cell.startswith("run-"):  # those use an answer
-            assert failure is None, cell
+            assert failure is None, (sheet, cell)
 
 
 @pytest.mark.parametrize("notebook", NOTEBOOKS)

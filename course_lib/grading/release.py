@@ -5,8 +5,6 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-import nbformat
-
 from course_lib.grading.layout import CourseError, chosen, digest, load_exercises, write_whole
 from course_lib.grading.notebook import Notebook, read_notebook, stamp_of
 
@@ -46,6 +44,8 @@ def _fingerprint(notebook: Notebook) -> str:
 
 def student_copy(solution: Path) -> str:
     """The text of the sheet without answers, outputs or widget state."""
+    import nbformat  # it takes over a second, which no other command should pay
+
     notebook = read_notebook(solution)
     for number, cell in enumerate(notebook["cells"], 1):
         code = cell.get("cell_type") == "code"
