@@ -65,7 +65,8 @@ def check(args: argparse.Namespace) -> int:
     paths = [_sheet_path(course, path) for path in args.notebooks]
     paths = paths or list(filter(holds_work, sorted((course / "exercises").glob("*.ipynb"))))
     if not paths:
-        print("No sheet in exercises/ holds an answer yet. Have you saved your notebook?")
+        print(f"No sheet in exercises/ holds an answer yet, in {course}.")
+        print("Have you saved your notebook?")
         return 1
     seed, exit_code = fresh_seed() if args.seed is None else args.seed, 0
     for path in paths:
@@ -81,7 +82,8 @@ def check(args: argparse.Namespace) -> int:
         marks = [(scorer.exercises[name], mark) for name, mark in score.marks.items()]
         print(f"\n{path.name}")
         for number, problem in score.problems.items():
-            print(f"Cell {number} {problem}")
+            if not problem.startswith("raised NotImplementedError"):  # the table says so
+                print(f"Cell {number} {problem}")
         for exercise, mark in marks:
             if mark.status not in ("passed", "unanswered"):
                 print(f"{exercise.title}:\n{textwrap.indent(mark.advice, '    ')}\n")

@@ -2,10 +2,13 @@
 
 import urllib.error
 
+import nbformat
 import pytest
 from playwright.sync_api import expect
 
+from course_lib.cli import main
 from course_lib.grading.notebook import read_notebook
+from course_lib.publishing.contents import WIDGET
 from tests.catalogue import CHAPTERS
 from tests.lab import ROOT, Tab, copy_course, fetch, picture, serve, wait_for_change
 
@@ -120,13 +123,23 @@ def test_widgets_work_in_a_browser_too_slow_for_anywidgets_time_limit(server, ta
     wait_for_change(cell, before)
 
 
-def test_a_terminal_knows_the_course_command(server, tab):
-    tab.open(server)
-    tab.page.evaluate("""async () => {
-      const terminal = await jupyterapp.serviceManager.terminals.startNew();
-      window.printed = "";
-      terminal.messageReceived.connect((_, {content}) => (printed += content.join("")));
-      terminal.send({type: "stdin", content: ["course check\\r"]});
-    }""")
-    tab.page.wait_for_function("/No sheet in exercises|Score:|not found/.test(printed)")
-    assert "not found" not in tab.page.evaluate("printed")
+def test_a_student_comes_back_to_a_copy_started_from_outside(tab, tmp_path):
+    """Its saved widget is dead and says so kindly, and a terminal's `course` means this copy."""
+    assert main(["lab", str(tmp_path / "mine"), "--copy-only"]) == 0
+    first = tmp_path / "mine" / "notebooks" / "00_start_here.ipynb"
+    notebook = nbformat.read(first, 4)
+    view = {"model_id": "gone", "version_major": 2, "version_minor": 0}
+    notebook.cells[1].outputs = [nbformat.v4.new_output("display_data", {WIDGET: view})]
+    nbformat.write(notebook, first)
+    with serve(tmp_path, ["lab", "mine"]) as server:
+        tab.open(server)
+        expect(tab.cell("opening")).to_contain_text("This figure is computed live")
+        tab.page.evaluate("""async () => {
+          const terminal = await jupyterapp.serviceManager.terminals.startNew();
+          window.printed = "";
+          terminal.messageReceived.connect((_, {content}) => (printed += content.join("")));
+          terminal.send({type: "stdin", content: ["course check\\r"]});
+        }""")
+        tab.page.wait_for_function("/saved your notebook|Score:|not found/.test(printed)")
+        assert str(tmp_path / "mine") in tab.page.evaluate("printed")
+        tab.page.goto("about:blank")

@@ -1,10 +1,12 @@
 """`course present` in a real browser. EVERY_CHAPTER=1 turns the slides of all of them."""
 
+import re
 import shlex
 import sys
 import time
 import urllib.error
 
+import psutil
 import pytest
 from playwright.sync_api import expect
 
@@ -114,6 +116,29 @@ def test_slides(browser, course, chapter):
         page.get_by_title("Previous slide").click()
         assert position(page)[0] == number - 1
         assert not tab.errors and not tab.outside
+        page.context.close()
+
+
+def test_a_reload_keeps_the_place_and_ends_the_old_kernel(browser, course):
+    def kernels():
+        found = psutil.process_iter(["cmdline", "cwd"])
+        here = [p for p in found if p.info["cwd"] == str(course / "notebooks")]
+        return {p.pid for p in here if "ipykernel_launcher" in p.info["cmdline"]}
+
+    with serve(course, ["present", "5"]) as server:
+        page = open_slides(browser, server).page
+        page.wait_for_timeout(1000)
+        page.keyboard.press("Space")
+        menu = page.locator(".cl-explorer select").first
+        menu.focus()
+        menu.select_option(index=1)
+        page.keyboard.press("ArrowRight")  # the menu has let go of the arrows
+        assert position(page)[0] == 3
+        (first,) = kernels()
+        page.reload()
+        page.wait_for_function(ALL_DRAWN, timeout=90_000)
+        expect(page.locator("#slide-bar span")).to_have_text(re.compile("^3 /"))
+        assert first not in kernels()
         page.context.close()
 
 

@@ -14,6 +14,7 @@ def open_lab(course: Path, port: int | None, browser: bool) -> None:
         "--ServerApp.ip=127.0.0.1",
         f"--ServerApp.root_dir={course}",
         f"--LabApp.default_url=/lab/tree/{FIRST_NOTEBOOK}",
+        "--ServerApp.contents_manager_class=course_lib.publishing.contents.Contents",
         "--LabApp.news_url=None",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
         "--LabApp.extension_manager=readonly",
@@ -24,7 +25,8 @@ def open_lab(course: Path, port: int | None, browser: bool) -> None:
         options.append(f"--ServerApp.port={port}")
     if not browser:
         options.append("--no-browser")
-    # So that `course` and `python` in Jupyter's terminals are those of this environment.
+    # So that Jupyter's terminals open in this course, with this environment's `course` command.
+    os.chdir(course)
     os.environ["PATH"] = str(Path(sys.executable).parent) + os.pathsep + os.environ.get("PATH", "")
     if os.name != "nt":  # Jupyter may choose a login shell, which resets the PATH
         shell = {"shell_command": [os.environ.get("SHELL") or "sh"]}

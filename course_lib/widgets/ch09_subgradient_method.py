@@ -80,7 +80,7 @@ def step_rules(method: Method = None) -> Explorer:
         steps = np.append(taus, 0)
         if (own := yours.path(_PIT, x0, lambda j: steps[j], n=k, like=x0)) is not None:
             plane.append(Dots(own, "yours", YOURS, symbol="ring"))
-            curves.append(Dots(series(heights(own)), "yours", YOURS, size=6, symbol="ring"))
+            curves.append(Dots(series(heights(own))[::3], "yours", YOURS, size=6, symbol="ring"))
         rises = int(np.sum(np.diff(gaps) > 0))
         return Scene(
             [

@@ -126,7 +126,8 @@ def polygon(method: Method = None) -> Explorer:
         draw,
         angle=Slider("direction (°)", -45, 200, 50, step=5),
         k=Iteration("pivots", 0, 3, 3),
-        rule=Choice("rule", ["Dantzig", "Bland"]),
+        # The exercise asks for Bland's rule.
+        rule=Choice("rule", ["Dantzig", "Bland"] if method is None else ["Bland", "Dantzig"]),
     )
 
 

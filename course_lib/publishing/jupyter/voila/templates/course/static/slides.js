@@ -3,6 +3,7 @@
 (() => {
   const BLOCKS = ".jp-MarkdownCell .jp-RenderedMarkdown > *, .code-block, .jp-OutputArea-child";
   let column, counter, menu, slides = [], anchor = null, current = 0, waiting = false;
+  let resumed = Number(location.hash.slice(1)) || 0; // after a reload: the slide to return to
 
   function fold(title, nodes) {
     const details = document.createElement("details");
@@ -99,7 +100,7 @@
       block.querySelector(".cl-explorer") ? fitExplorer(block, blocks[i - 1], room) : shrinkToFit(block, room);
     });
     slides = paginate(blocks, room);
-    show(Math.max(0, slides.findIndex((slide) => slide.includes(anchor))), anchor);
+    resumed ? show(resumed - 1) : show(slides.findIndex((slide) => slide.includes(anchor)), anchor);
   }
 
   function show(index, keep = null) {
@@ -111,6 +112,7 @@
     const offset = first.getBoundingClientRect().top - column.getBoundingClientRect().top;
     column.style.top = `${0.03 * innerHeight - offset}px`;
     counter.textContent = `${current + 1} / ${slides.length}`;
+    if (!resumed) history.replaceState(null, "", `#${current + 1}`);
     menu.selectedIndex = slides.slice(0, current + 1).filter(([block]) => isSection(block)).length - 1;
   }
 
@@ -129,6 +131,7 @@
     const control = event.target.closest?.(".noUi-handle, select, input, [contenteditable=true]");
     const page = { PageDown: current + 1, PageUp: current - 1 }; // what a clicker sends: always turns
     const others = { ArrowRight: current + 1, ArrowDown: current + 1, ArrowLeft: current - 1, ArrowUp: current - 1, Home: 0, End: Infinity };
+    if (!event.target.closest?.("button, summary")) others[" "] = current + 1;
     const target = page[event.key] ?? (control ? undefined : others[event.key]);
     if (target !== undefined || event.key === "Escape") document.activeElement?.blur();
     if (event.key === "f" && !event.target.closest?.("select, [contenteditable=true]")) fullScreen();
@@ -157,7 +160,11 @@
     const overflows = () => slides[current]?.at(-1).getBoundingClientRect().bottom > 0.99 * innerHeight;
     new ResizeObserver(() => (document.activeElement?.closest(".cl-explorer") && !overflows()) || cutSoon()).observe(column);
     addEventListener("resize", cutSoon);
+    for (const type of ["keydown", "pointerdown"]) addEventListener(type, () => (resumed = 0), true);
     addEventListener("keydown", onKey, true);
+    column.addEventListener("change", (event) => event.target.matches("select") && event.target.blur());
+    // Voilà ends a page's kernel when the page closes, but only with this cookie, which it never sets.
+    if (!/\b_xsrf=/.test(document.cookie)) document.cookie = `_xsrf=${crypto.randomUUID().replaceAll("-", "")}; path=/; SameSite=Strict`;
     column.addEventListener("pointerdown", (event) => (anchor = event.target.closest(BLOCKS) ?? anchor), true);
   });
 })();
